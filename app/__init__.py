@@ -1,0 +1,5 @@
+"""Icepoint, a workstation for temperature calibration labs."""
+
+__all__ = ["__version__"]
+
+__version__ = "0.1.0"

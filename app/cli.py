@@ -1,0 +1,67 @@
+"""The ``icepoint`` command: picks a command, runs it, and turns bad input into one line."""
+
+import argparse
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from app import __version__
+from budgets.errors import InputError
+from resources.language import N_, _
+
+__all__ = ["main"]
+
+# Each is a module of app.commands with add_arguments(parser) and run(arguments) -> exit status.
+# Only the one that is asked for is imported.
+_COMMANDS = {
+    "demo": N_("run a sample job on a simulated bench"),
+    "simulate": N_("serve simulated instruments on this computer"),
+    "budget": N_("evaluate a budget file"),
+    "convert": N_("convert a temperature to a sensor's signal, or back"),
+    "fit": N_("fit a curve to a table of points"),
+    "log": N_("say how a log file is read"),
+    "stability": N_("replay a log through the stability gate"),
+    "verify": N_("recompute the published examples and write a validation report"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(_("{problem} (see {command} --help)").format(problem=message, command=self.prog))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status: 0 done, 1 failed, 2 bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    _write_any_character()
+    try:
+        arguments = _parser(words[0] if words else "").parse_args(words)
+        status: int = importlib.import_module(f"app.commands._{arguments.command or 'window'}").run(arguments)
+    except InputError as error:
+        print("icepoint:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status
+
+
+def _parser(wanted: str) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="icepoint", description=_("Temperature calibration workstation. Without a command, the window opens.")
+    )
+    parser.add_argument("--version", action="version", version=f"icepoint {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=_(summary), description=_(summary))
+        if name == wanted:
+            importlib.import_module(f"app.commands._{name}").add_arguments(command)
+    return parser
+
+
+def _write_any_character() -> None:
+    """Keep Ω and δ from crashing the output where a pipe or console has a legacy code page."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -1,0 +1,1 @@
+"""The steps of each guideline, the runner, and the evaluation of a job."""

@@ -1,0 +1,1 @@
+"""What a job hands to the customer and the assessor."""

@@ -1,0 +1,1 @@
+"""The metrology: uncertainty budgets, sensor curves and the guidelines' rules."""

@@ -1,0 +1,82 @@
+"""Reading and writing users' files: any usual encoding in, and never half a file out."""
+
+import codecs
+import contextlib
+import os
+import tomllib
+import uuid
+from pathlib import Path
+from typing import Any
+
+from budgets.errors import InputError
+from resources.language import _
+
+__all__ = ["decode_text", "read_bytes", "read_toml", "write_bytes"]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, *, limit_mb: int) -> bytes:
+    """Return a file's content, refusing one over the limit before it is read."""
+    limit = limit_mb * 1_000_000
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            content = b"" if size > limit else file.read((size or limit) + 1)
+    except OSError as error:
+        raise InputError(_("{file}: cannot be read: {cause}").format(file=path, cause=error.strerror)) from error
+    if max(size, len(content)) > limit:
+        raise InputError(_("{file}: larger than the limit of {limit} MB").format(file=path, limit=limit_mb))
+    return content
+
+
+def decode_text(content: bytes) -> str:
+    """Decode by the byte-order mark, else as UTF-16 where every other byte is zero, UTF-8 or Windows-1252."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    head = content[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return content.decode(encoding, errors="replace")
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read a budget, sensor, bench or profile file of at most 1 MB."""
+    text = decode_text(read_bytes(path, limit_mb=1)).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(_("{file}: not valid TOML: {cause}").format(file=path, cause=error)) from error
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Replace a file in one step. If that fails, the old file is as it was."""
+    draft = path.parent / f".icepoint-{uuid.uuid4().hex}.part"
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    except PermissionError as error:
+        raise InputError(
+            _("{file}: cannot be written. If another program has it open, close it there; the old file is kept").format(
+                file=path
+            )
+        ) from error
+    except OSError as error:
+        raise InputError(_("{file}: cannot be written: {cause}").format(file=path, cause=error.strerror)) from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

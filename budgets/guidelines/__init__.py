@@ -1,0 +1,1 @@
+"""Each guideline's rules and budget builders, on plain values."""

@@ -1,0 +1,1 @@
+"""VISA links, drivers, the simulated bench, log import and the stability gate."""

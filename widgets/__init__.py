@@ -1,0 +1,1 @@
+"""Reusable views. They show a record and forward actions; they do no metrology."""
