@@ -13,9 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["ZERO_C_IN_K", "Array", "Curve", "Function", "Piece", "clip", "derivative", "exp", "log", "newton", "series"]
-
-ZERO_C_IN_K = 273.15
+__all__ = ["Array", "Curve", "Function", "Piece", "clip", "derivative", "exp", "log", "newton", "series"]
 
 Array = NDArray[np.float64]
 Function = Callable[[Any], Any]

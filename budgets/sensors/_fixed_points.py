@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from budgets.sensors._published import published
+from resources.coefficients import published
 from resources.language import N_, _
 
 __all__ = ["FIXED_POINTS", "FixedPoint"]

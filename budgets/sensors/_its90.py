@@ -9,9 +9,10 @@ from pydantic import Field, model_validator
 
 from budgets.fields import Ask, Record
 from budgets.numbers import format_number
-from budgets.sensors._curve import ZERO_C_IN_K, Function, Piece, clip, derivative, exp, log, newton, series
-from budgets.sensors._published import published
+from budgets.sensors._curve import Function, Piece, clip, derivative, exp, log, newton, series
 from budgets.sensors._sensor import CALIBRATION_MARGIN_K, IndividualSensor, Ohms
+from budgets.units import ZERO_CELSIUS_K
+from resources.coefficients import published
 from resources.language import N_, _
 
 __all__ = ["ALUMINIUM_C", "WATER_C", "Its90", "Subrange", "deviation_function", "reference_function"]
@@ -98,7 +99,8 @@ class Its90(IndividualSensor):
         )
 
     def extrapolation_warning(self, t_c: float) -> str:
-        if self._reaches_nitrogen() and t_c < _ARGON_C - CALIBRATION_MARGIN_K:
+        lowest_point_c = min(_ARGON_C, self.calibrated_from_c or _ARGON_C)
+        if self._reaches_nitrogen() and t_c < lowest_point_c - CALIBRATION_MARGIN_K:
             return _(
                 "Below the triple point of argon the curve is extrapolated, which DKD-R 5-1 (clause 1) allows "
                 "down to 77.3 K. The uncertainty must be increased for it."
@@ -146,11 +148,11 @@ def reference_function(*, cold: bool) -> Piece:
         return Piece(-1.0, 963.0, lambda t_c: value((t_c - 481) / 481), lambda t_c: slope((t_c - 481) / 481) / 481)
 
     def x(t_c: Any) -> Any:
-        return (log((t_c + ZERO_C_IN_K) / 273.16) + 1.5) / 1.5
+        return (log((t_c + ZERO_CELSIUS_K) / 273.16) + 1.5) / 1.5
 
     def cold_slope(t_c: Any) -> Any:
         at = x(t_c)
-        return exp(value(at)) * slope(at) / (1.5 * (t_c + ZERO_C_IN_K))
+        return exp(value(at)) * slope(at) / (1.5 * (t_c + ZERO_CELSIUS_K))
 
     return Piece(-259.5, 1.0, lambda t_c: exp(value(x(t_c))), cold_slope)
 

@@ -7,8 +7,8 @@ from pydantic import Field
 from budgets.fields import Ask, Record
 from budgets.numbers import format_number
 from budgets.sensors._curve import Piece
-from budgets.sensors._published import published
 from budgets.sensors._sensor import IndividualSensor, Ohms, Sensor
+from resources.coefficients import published
 from resources.language import N_, _
 
 __all__ = ["CallendarConstants", "CallendarVanDusen", "Copper", "Nickel", "platinum"]

@@ -12,7 +12,8 @@ from pydantic import Field, model_validator
 from budgets.errors import InputError
 from budgets.fields import Ask, Record
 from budgets.numbers import format_number
-from budgets.sensors._curve import ZERO_C_IN_K, Array, Curve, Piece
+from budgets.sensors._curve import Array, Curve, Piece
+from budgets.units import ZERO_CELSIUS_K
 from resources.language import N_, _
 
 __all__ = ["CALIBRATION_MARGIN_K", "Celsius", "IndividualSensor", "Ohms", "OutOfRangeError", "Sensor", "widened"]
@@ -22,7 +23,7 @@ CALIBRATION_MARGIN_K = 0.5
 
 _DEFINITION_MARGIN_K = 0.1  # lets in the rounded end values of printed tables
 
-Celsius = Annotated[float, Field(gt=-ZERO_C_IN_K, le=3000)]
+Celsius = Annotated[float, Field(gt=-ZERO_CELSIUS_K, le=3000)]
 Ohms = Annotated[float, Field(gt=0)]
 _Many = Array | Sequence[float]
 
@@ -143,7 +144,7 @@ class Sensor(Record):
                 "{value} {unit} is outside the range of {sensor}: "
                 "{low} °C to {high} °C, or {first} {signal_unit} to {last} {signal_unit}"
             ).format(
-                value=format_number(value) if math.isfinite(value) else value,
+                value=format_number(value),
                 unit=unit,
                 sensor=self.title,
                 low=format_number(low),

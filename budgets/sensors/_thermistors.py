@@ -7,8 +7,9 @@ from pydantic import Field
 
 from budgets.fields import Ask
 from budgets.numbers import format_number
-from budgets.sensors._curve import ZERO_C_IN_K, Piece, derivative, exp, log, newton, series
+from budgets.sensors._curve import Piece, derivative, exp, log, newton, series
 from budgets.sensors._sensor import Celsius, IndividualSensor, Ohms
+from budgets.units import ZERO_CELSIUS_K
 from resources.language import N_, _
 
 __all__ = ["BetaThermistor", "SteinhartHart"]
@@ -53,18 +54,18 @@ class BetaThermistor(IndividualSensor):
         return _RANGE_C
 
     def _pieces(self) -> list[Piece]:
-        return [_piece(1 / (self.t_ref_c + ZERO_C_IN_K) - math.log(self.r_ref) / self.beta, 1 / self.beta, 0.0)]
+        return [_piece(1 / (self.t_ref_c + ZERO_CELSIUS_K) - math.log(self.r_ref) / self.beta, 1 / self.beta, 0.0)]
 
 
 def _piece(a: float, b: float, c: float) -> Piece:
     reciprocal, reciprocal_slope = series([a, b, 0, c]), series(derivative([a, b, 0, c]))
 
     def log_r(t_c: Any) -> Any:
-        target = 1 / (t_c + ZERO_C_IN_K)
+        target = 1 / (t_c + ZERO_CELSIUS_K)
         return newton(reciprocal, reciprocal_slope, target, (target - a) / b, 1e-8)
 
     def slope(t_c: Any) -> Any:
         x = log_r(t_c)
-        return -exp(x) / ((t_c + ZERO_C_IN_K) ** 2 * reciprocal_slope(x))
+        return -exp(x) / ((t_c + ZERO_CELSIUS_K) ** 2 * reciprocal_slope(x))
 
-    return Piece(*_RANGE_C, lambda t_c: exp(log_r(t_c)), slope, lambda r: 1 / reciprocal(log(r)) - ZERO_C_IN_K)
+    return Piece(*_RANGE_C, lambda t_c: exp(log_r(t_c)), slope, lambda r: 1 / reciprocal(log(r)) - ZERO_CELSIUS_K)

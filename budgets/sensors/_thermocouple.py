@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, get_args
 from budgets.fields import Ask
 from budgets.numbers import format_number
 from budgets.sensors._curve import Piece, exp
-from budgets.sensors._published import published
 from budgets.sensors._sensor import OutOfRangeError, Sensor
+from resources.coefficients import published
 from resources.language import N_, _
 
 __all__ = ["LETTERS", "Thermocouple"]
