@@ -6,8 +6,7 @@ A *target* is the name of a thing on the bench, or a channel of this instrument,
 Action     Target                      Value
 =========  ==========================  ===========================================================================
 move       probe                       A place: a heat source's name, "room", "ice", "air-tube", "filled-tube", or
-                                       a cell: "argon", "mercury", "water", "gallium", "indium", "tin", "zinc",
-                                       "aluminium", "silver". The probe goes in fully.
+                                       a cell: "Ar", "Hg", "H2O", "Ga", "In", "Sn", "Zn", "Al", "Ag". It goes in fully.
 move       indicator, simulator        The place of its external reference junction.
 bore       probe                       The number of a bore, or of a position in a bath, from 1.
 withdraw   probe                       Millimetres above full immersion; 0 puts it back.
@@ -81,4 +80,6 @@ class SimulatorRemote:
             return float(rest)
         if status == "SIM:REFUSED":
             raise SimulatorError(unquote(rest))
-        raise SimulatorError(_("The simulated bench gave the unexpected reply {reply}.").format(reply=ascii(reply[:80])))
+        raise SimulatorError(
+            _("The simulated bench gave the unexpected reply {reply}.").format(reply=ascii(reply[:80]))
+        )

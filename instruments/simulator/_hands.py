@@ -1,0 +1,122 @@
+"""What a technician does by hand. `instruments.simulator_remote` has the vocabulary."""
+
+import math
+from collections.abc import Callable
+
+from budgets.errors import InputError
+from instruments.simulator._places import rounded
+from instruments.simulator._scenario import Decade
+from instruments.simulator._state import State, named
+from resources.language import _
+
+__all__ = ["act", "number", "resolve"]
+
+
+def act(state: State, target: str, action: str, value: str, instrument: str = "") -> None:
+    """Carry out an action on a thing, or on a channel of the instrument through which it was asked for."""
+    if action == "connect":
+        channels = state.channels.get(instrument, {})
+        sockets = channels if target in channels else state.inputs
+        named(sockets, target)
+        sockets[target] = state.connectable(value)
+    elif action in _ACTIONS:
+        _ACTIONS[action](state, resolve(state, target, instrument), value)
+    else:
+        raise InputError(_("The simulated bench does not know the action {action}.").format(action=repr(action)))
+
+
+def resolve(state: State, target: str, instrument: str) -> str:
+    """Return the name of the thing that a target stands for."""
+    if instrument in state.channels:
+        return state.channels[instrument].get(target) or target
+    # An instrument without channels is itself meant, however its one channel is called.
+    return instrument if instrument and target in ("", "1") and target not in state.things else target
+
+
+def number(text: str) -> float:
+    """Read a finite number."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e12:
+        raise InputError(_("The simulated bench needs a number here, not {text}.").format(text=repr(text)))
+    return value
+
+
+def _within(name: str, text: str, low: float, high: float) -> float:
+    value = number(text)
+    if not low <= value <= high:
+        raise InputError(_("{name} cannot be set to {choice}.").format(name=name, choice=text))
+    return value
+
+
+def _move(state: State, name: str, place: str) -> None:
+    named(state.places, place)
+    if name in state.panels:
+        state.panels[name].junction = place
+        return
+    index = named(state.probe_index, name)
+    state.probes.place[index], state.probes.withdrawn_mm[index] = place, 0.0
+    state.probes.rearrange()
+
+
+def _bore(state: State, name: str, value: str) -> None:
+    state.probes.bore[named(state.probe_index, name)] = round(_within(name, value, 1, math.inf))
+    state.probes.rearrange()
+
+
+def _withdraw(state: State, name: str, value: str) -> None:
+    index = named(state.probe_index, name)
+    state.probes.withdrawn_mm[index] = _within(name, value, 0, state.places[state.probes.place[index]].depth_mm)
+    state.probes.rearrange()
+
+
+def _load(state: State, name: str, value: str) -> None:
+    named(state.blocks, name).loaded = bool(number(value))
+    state.probes.rearrange()
+
+
+def _reverse(state: State, name: str, value: str) -> None:
+    before = named(state.reversed, name)
+    state.reversed[name] = bool(number(value)) if value else not before
+
+
+def _adjust(state: State, name: str, value: str) -> None:
+    by_k = number(value) if value else None
+    if name in state.panels:
+        state.panels[name].adjust(by_k)
+    else:
+        state.probes.adjust(named(state.probe_index, name), by_k)
+
+
+def _select(state: State, name: str, choice: str) -> None:
+    named(state.panels, name).select(choice)
+
+
+def _dial(state: State, name: str, value: str) -> None:
+    if name in state.blocks:
+        block = state.blocks[name]
+        block.set_point_c, block.controlling = _within(name, value, *block.spec.range_c), True
+    elif name in state.panels and name not in state.inputs:
+        panel = state.panels[name]
+        panel.dialled_c = rounded(number(value), panel.spec.resolution_k)
+    else:
+        source = named(state.dialled, name)
+        digits, _space, unit = value.partition(" ")
+        if unit not in (("", "Ω") if isinstance(source.spec, Decade) else ("Ω", "mV", "mA")):
+            raise InputError(_("{name} cannot be set to {choice}.").format(name=name, choice=value))
+        source.value = _within(name, digits, -math.inf if unit in ("mV", "mA") else 0, math.inf)
+        source.unit, source.operating = unit or "Ω", True
+
+
+_ACTIONS: dict[str, Callable[[State, str, str], None]] = {
+    "move": _move,
+    "bore": _bore,
+    "withdraw": _withdraw,
+    "load": _load,
+    "reverse": _reverse,
+    "adjust": _adjust,
+    "select": _select,
+    "dial": _dial,
+}
