@@ -1,0 +1,79 @@
+"""One of the two plots: its curves, its marks and its scale of values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QPalette
+
+from widgets.theme import channel_colour
+from widgets.trend._axes import TimeAxis, TimeView, ValueAxis
+from widgets.trend._marks import Marks
+from widgets.trend._pyramid import Floats
+
+__all__ = ["Pane"]
+
+
+class Pane:
+    """Draws the rows that it is given, one curve for each column."""
+
+    def __init__(self, *, labelled: bool) -> None:
+        self.view, self.time_axis, self._value_axis = TimeView(), TimeAxis(), ValueAxis()
+        self.plot = pg.PlotItem(
+            viewBox=self.view, axisItems={"left": self._value_axis, "bottom": self.time_axis}, enableMenu=False
+        )
+        self.plot.hideButtons()
+        self.plot.showGrid(x=True, y=True, alpha=0.14)
+        self.marks = Marks(self.view, labelled=labelled)
+        self.scales_itself = True
+        self._channels: Sequence[int] = ()
+        self._curves: list[pg.PlotCurveItem] = []
+        self._dots: list[pg.ScatterPlotItem] = []
+
+    def set_channels(self, channels: Sequence[int], title: str) -> None:
+        """Make a curve for each of these channels."""
+        for item in (*self._curves, *self._dots):
+            self.view.removeItem(item)
+        self._channels = channels
+        self._curves = [pg.PlotCurveItem(connect="finite") for _channel in channels]
+        self._dots = [pg.ScatterPlotItem(size=4, pen=None) for _channel in channels]
+        for item in (*self._dots[::-1], *self._curves[::-1]):  # the reference lies on top
+            self.view.addItem(item, ignoreBounds=True)
+        self._value_axis.setLabel(title)
+        self.view.setYRange(-1, 1)
+
+    def set_colours(self, palette: QPalette, axis_width: int) -> None:
+        """Follow the palette."""
+        for axis in (self.time_axis, self._value_axis):
+            axis.setPen(palette.text().color())
+            axis.setTextPen(palette.text().color())
+        self._value_axis.setWidth(axis_width)
+        for channel, curve, dots in zip(self._channels, self._curves, self._dots, strict=True):
+            curve.setPen(channel_colour(channel))
+            dots.setBrush(channel_colour(channel))
+
+    def draw(self, times_s: Floats, values: Floats, shown: Sequence[bool]) -> None:
+        """Draw lines with gaps at NaN, and a dot for a reading between two gaps."""
+        gaps = np.pad(np.isnan(values), ((1, 1), (0, 0)), constant_values=True)
+        alone = ~gaps[1:-1] & gaps[:-2] & gaps[2:]
+        alone[1:] |= ~gaps[2:-1] & gaps[:-3] & gaps[3:] & (values[1:] == values[:-1])
+        for column, (channel, curve, dots) in enumerate(zip(self._channels, self._curves, self._dots, strict=True)):
+            rows = alone[:, column]
+            curve.setVisible(shown[channel] and not gaps[:, column].all())
+            dots.setVisible(shown[channel] and bool(rows.any()))
+            if curve.isVisible():
+                curve.setData(times_s, values[:, column], connect="finite", antialias=True)
+            if dots.isVisible():
+                dots.setData(times_s[rows], values[rows, column])
+
+    def scale_to(self, values: Floats, shown: Sequence[bool], least: float, wanted: float | None = None) -> None:
+        """Fit the scale to these rows, and to ``wanted`` unless that would flatten them."""
+        values = values[:, [shown[channel] for channel in self._channels]]
+        if not self.scales_itself or np.isnan(values).all():
+            return
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        reach = 2 * max(high - low, least)
+        if wanted is not None and low - reach <= wanted <= high + reach:
+            low, high = min(low, wanted), max(high, wanted)
+        margin = max(0.15 * (high - low), (least - high + low) / 2)
+        self.view.setYRange(low - margin, high + margin)
