@@ -157,11 +157,11 @@ class Specification(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not _has_own_limits(self):
-            if self.tolerance not in _classes():
-                raise ValueError(_("{name} is not a known tolerance class").format(name=self.tolerance))
-        elif self.lower_k is not None and self.upper_k is not None:
-            if self.lower_k > self.upper_k or (self.lower_k == self.upper_k and (self.upper_k or not self.percent)):
+        if not _has_own_limits(self) and self.tolerance not in _classes():
+            raise ValueError(_("{name} is not a known tolerance class").format(name=self.tolerance))
+        if _has_own_limits(self) and self.lower_k is not None and self.upper_k is not None:
+            only_a_share = self.percent and self.lower_k == self.upper_k == 0
+            if self.lower_k >= self.upper_k and not only_a_share:
                 raise ValueError(_("the lower limit must lie below the upper one; give it with its sign"))
         return self
 

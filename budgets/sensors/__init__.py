@@ -1,7 +1,8 @@
 """Sensors: the curves between temperature and signal, their files, and fitting them to calibration points."""
 
 from budgets.sensors._catalogue import STANDARD_SENSORS, AnySensor, read_sensor, standard_sensor, write_sensor
-from budgets.sensors._display import format_coefficient, interpolated_table, signal_decimals
+from budgets.sensors._conversion import Conversion
+from budgets.sensors._display import format_coefficient, interpolated_table
 from budgets.sensors._fit import FIT_KINDS, CurveFit, fit_curve
 from budgets.sensors._fixed_points import FIXED_POINTS, FixedPoint
 from budgets.sensors._its90 import Its90, Subrange
@@ -21,6 +22,7 @@ __all__ = [
     "BetaThermistor",
     "CallendarConstants",
     "CallendarVanDusen",
+    "Conversion",
     "Copper",
     "CurveFit",
     "FixedPoint",
@@ -37,7 +39,6 @@ __all__ = [
     "format_coefficient",
     "interpolated_table",
     "read_sensor",
-    "signal_decimals",
     "standard_sensor",
     "write_sensor",
 ]

@@ -1,6 +1,7 @@
 """Curves as people read them: coefficients, and a table of interpolated values."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 
 from budgets.errors import InputError
@@ -9,7 +10,7 @@ from budgets.numbers import format_number
 from budgets.sensors._sensor import Sensor
 from resources.language import _, decimal_mark
 
-__all__ = ["format_coefficient", "interpolated_table", "signal_decimals"]
+__all__ = ["aligned", "format_coefficient", "interpolated_table", "signal_decimals"]
 
 _MOST_ROWS = 5000
 
@@ -20,6 +21,12 @@ def format_coefficient(value: float) -> str:
         return format_number(float(f"{value:.10g}"))
     digits, exponent = f"{value:.9E}".split("E")
     return f"{digits.rstrip('0').rstrip('.')}E{exponent}".replace(".", decimal_mark())
+
+
+def aligned(values: Sequence[float]) -> list[Decimal]:
+    """Give a column's numbers the decimals that the longest of them needs, up to seven."""
+    decimals = max(len(f"{value:.7f}".rstrip("0").partition(".")[2]) for value in values)
+    return [Decimal(f"{value:.{decimals}f}") for value in values]
 
 
 def signal_decimals(sensor: Sensor, t_c: float, resolution_k: float) -> int:
@@ -46,7 +53,5 @@ def interpolated_table(sensor: Sensor, step_k: float = 10.0) -> Table:
             (t_c, *(Decimal(f"{value(float(t_c)):.{decimals}f}") for value in (sensor.signal, sensor.slope)))
             for t_c in steps_c
         ),
-        _(
-            "These values are calculated from the curve and are not calibration results. The curve's uncertainty applies."
-        ),
+        _("These values come from the curve and are not calibration results. The curve's uncertainty applies."),
     )

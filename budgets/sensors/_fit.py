@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TypeVar
 
 import numpy as np
 
 from budgets.errors import InputError
+from budgets.exhibits import Column, Table
 from budgets.numbers import format_number
 from budgets.sensors._catalogue import AnySensor
 from budgets.sensors._curve import Array
+from budgets.sensors._display import aligned, format_coefficient
 from budgets.sensors._fit_its90 import fit_its90
 from budgets.sensors._its90 import Its90
 from budgets.sensors._least_squares import solve, spare_temperatures
@@ -35,6 +38,7 @@ _EQUATIONS = {
     "its90": "W = R / R(273.16 K) = Wr(T90) + ΔW(W)",
     "steinhart-hart": "1/T = A + B·ln(R/Ω) + C·ln³(R/Ω)",
 }
+_RESISTANCES = {"r0": "R0", "r_tpw": "R(273.16 K)"}
 _C_BELOW_C = -5.0  # above this, the C term of platinum is worth less than 0.02 mK and a fit would put noise in it
 _SUSPECT_RESIDUAL_K = 0.5
 _MOST_POINTS = 100_000
@@ -57,6 +61,43 @@ class CurveFit:
     residual_sd_k: float | None
     """√(Σr²/(n − 1)), the row δT_Res of tables 6 and 7. None where the curve is forced through the points."""
     warnings: tuple[str, ...]
+
+    @property
+    def coefficient_rows(self) -> list[tuple[str, str]]:
+        """The coefficients for people: each symbol with its value."""
+        lettered = self.sensor.kind in ("cvd", "steinhart-hart")
+        return [
+            (_RESISTANCES[key], f"{format_coefficient(value)} Ω")
+            if key in _RESISTANCES
+            else (key.upper() if lettered else key, format_coefficient(value))
+            for key, value in self.coefficients.items()
+        ]
+
+    @property
+    def residual_table(self) -> Table:
+        """The points and their residuals, with the range and the standard deviation as its note."""
+        low, high = self.sensor.range_c
+        if self.residual_sd_k is None:
+            note = _("Valid from {low} °C to {high} °C.")
+        else:
+            note = _("Valid from {low} °C to {high} °C. Standard deviation of the residuals: {sd} mK.")
+        return Table(
+            _("Residuals"),
+            (Column(_("Temperature"), "°C"), Column(_("Signal"), self.sensor.unit), Column(_("Residual"), "mK")),
+            tuple(
+                zip(
+                    aligned(self.t_c),
+                    aligned(self.signal),
+                    (Decimal(f"{1000 * residual_k:.2f}") for residual_k in self.residuals_k),
+                    strict=True,
+                )
+            ),
+            note.format(
+                low=format_number(round(low, 4)),
+                high=format_number(round(high, 4)),
+                sd=format_number(1000 * (self.residual_sd_k or 0), decimals=2),
+            ),
+        )
 
     @property
     def equation(self) -> str:
