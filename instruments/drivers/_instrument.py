@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Self
 
-from instruments.drivers._errors import InstrumentError, LinkError, ReplyError
+from instruments.drivers._errors import InstrumentError, LinkError, NoReplyError, ReplyError
 from instruments.drivers._link import Link, Traffic
 from instruments.drivers._profile import Profile
 from instruments.drivers._replies import shown
@@ -52,8 +52,9 @@ class Instrument:
                 self._recognise(self._link.synchronise())
             elif self.profile.marker:
                 self._link.synchronise()
-        except InstrumentError:
-            self._link.close()
+        except InstrumentError as error:
+            if not isinstance(error, NoReplyError):
+                self._link.close()  # Something else is there, and must get no commands.
             raise
         self._restore()
 
@@ -77,7 +78,7 @@ class Instrument:
         if "SIMULATED" in identity and self.simulator is None:
             from instruments.simulator_remote import SimulatorRemote
 
-            self.simulator = SimulatorRemote(self._link.ask)
+            self.simulator = SimulatorRemote(self._link.ask_simulator)
 
     def _run(self, steps: Steps, values: Mapping[str, str] | None = None) -> None:
         for step in steps:

@@ -20,6 +20,7 @@ Traffic = Callable[[Literal["sent", "received"], bytes], None]
 
 _T = TypeVar("_T")
 _REPLY_LIMIT = 1_000_000
+_SIMULATOR_WAIT_S = 60
 _ENDS = {"CR": b"\r", "LF": b"\n", "CR LF": b"\r\n"}
 _LINE_END = re.compile(rb"[\r\n]")
 _XON_XOFF = b"\x11\x13"
@@ -104,6 +105,17 @@ class Link:
         self._echoes.clear()
         return reply
 
+    def ask_simulator(self, request: str) -> str:
+        """Return a simulator's own reply. It is labelled, so the clock can run while the instrument plays dead."""
+        self.write(request)
+        deadline = time.monotonic() + _SIMULATOR_WAIT_S
+        while (line := self._next_line(deadline)) is not None:
+            if line.startswith("SIM:"):
+                return line
+            self._in_step = False
+        self.close()
+        raise self._silence(request)
+
     def distrust(self) -> None:
         """Note that the last reply made no sense, so that more of it, or the true one, may follow."""
         self._in_step = False
@@ -179,7 +191,6 @@ class Link:
             self._report_received()
         for end in ends:
             self._extend(end)
-            # A degree sign comes as the byte B0, or in UTF-8.
             if line := _decoded(self._part).strip(" \t"):
                 self._lines.append(line)
             self._part.clear()
@@ -219,6 +230,7 @@ class Link:
 
 
 def _decoded(data: bytearray) -> str:
+    """A degree sign comes in UTF-8 or as the byte B0."""
     try:
         return data.decode()
     except UnicodeDecodeError:

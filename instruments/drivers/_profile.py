@@ -150,6 +150,7 @@ class ReadoutProfile(Profile):
     inputs: Channels = Field(("1",), min_length=1)
     compensated: bool = False
     currents: tuple[Current, ...] = ()
+    switch_current: Steps = ()
     setup: Steps = ()
     measure: tuple[Measure, ...] = Field(min_length=1)
     finish: Steps = ()
@@ -175,7 +176,7 @@ class ReadoutProfile(Profile):
             raise ValueError(_("only a scanner takes the key ready"))
         of_all = ["channels", "count", *(["current"] if self.currents else [])]
         of_one = [*of_all, "channel", "range"]
-        allow_blanks(of_all, self.setup, self.finish, self.trigger)
+        allow_blanks(of_all, self.setup, self.switch_current, self.finish, self.trigger)
         allow_blanks(of_all if self.family == "scanner" else of_one, [self.read])
         allow_blanks(["slot"], [self.card_query])
         for each in self.measure:

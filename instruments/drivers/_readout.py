@@ -1,5 +1,6 @@
 """Meters, thermometer readouts and scanners."""
 
+import contextlib
 import math
 import re
 import time
@@ -34,7 +35,7 @@ class Readout(Instrument):
         self.problem = ""
         """Why the last scan had a garbled reading, as a sentence."""
         self._inputs: list[Input] = []
-        self._current = 0
+        self._current: int | None = None
         self._values: dict[str, str] = {}
         self._stamps: dict[str, str] = {}
         self._configured = False
@@ -56,6 +57,8 @@ class Readout(Instrument):
         matches = [index for index, ma in enumerate(self.currents_ma) if math.isclose(ma, current_ma, rel_tol=1e-3)]
         if not matches:
             raise InputError(_("{name}: cannot switch to this measuring current.").format(name=self.name))
+        if not self._inputs:
+            raise InputError(_("{name}: no channel is set up yet.").format(name=self.name))
         self._current = matches[0]
         self._restore()
 
@@ -78,15 +81,25 @@ class Readout(Instrument):
         self._configured = not self.problem
         return readings
 
+    def close(self) -> None:
+        """Go back to the usual measuring current, give the panel back and close the link."""
+        if self._current:
+            with contextlib.suppress(InstrumentError):
+                self._run(self.profile.switch_current, self._values | {"current": self.profile.currents[0].code})
+        super().close()
+
     def _restore(self) -> None:
         self._configured = False
         if not self._inputs:
             return
         self._values = {"channels": ",".join(each.name for each in self._sorted()), "count": str(len(self._inputs))}
         if self.profile.currents:
-            self._values["current"] = self.profile.currents[self._current].code
+            self._values["current"] = self.profile.currents[self._current or 0].code
         self._forget_errors()
         self._run(self.profile.setup, self._values)
+        # A thermometer that is read in °C keeps the current with which it was calibrated.
+        if self._current is not None or any(each.measure.quantity == "resistance" for each in self._inputs):
+            self._run(self.profile.switch_current, self._values)
         for each in self._inputs:
             self._run(each.measure.configure + each.measure.select, self._values_of(each))
         self._run(self.profile.finish, self._values)
