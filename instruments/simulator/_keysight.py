@@ -137,11 +137,13 @@ class Keysight34970A(Instrument):
 
     def _read(self, channel: str) -> float:
         setting = self._settings[channel]
-        for limit in [setting.range] if setting.range else _RANGES[setting.function]:
-            value = self._read_on(channel, setting, limit)
-            if abs(value) <= _OVER_RANGE * limit:
-                return value
-        return math.copysign(9.9e37, value)
+        ranges = [setting.range] if setting.range else _RANGES[setting.function]
+        value = self._read_on(channel, setting, ranges[0])
+        limit = next((each for each in ranges if abs(value) <= _OVER_RANGE * each), None)
+        if limit is None:
+            return math.copysign(9.9e37, value)
+        # Autoranging above 1 kΩ lowers the current, and with it the self-heating.
+        return self._read_on(channel, setting, limit) if limit > max(ranges[0], 1e3) else value
 
     def _read_on(self, channel: str, setting: _Setting, limit: float) -> float:
         if setting.function == "VOLT":
