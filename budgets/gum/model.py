@@ -26,9 +26,7 @@ __all__ = [
 _MOST_CHARACTERS = 10_000
 _DEEPEST = 50
 _NAME = r"[^\W\d²³][^\W²³]*"
-_TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{_NAME})|\*\*|\S"
-)
+_TOKEN = re.compile(rf"(?P<number>(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{_NAME})|\*\*|\S")
 # One character for one, so that places stay as typed.
 _SIGNS = str.maketrans("−–·⋅×\u2206\u2126\u03bc", "--***ΔΩµ")
 _PI = ("pi", "π")

@@ -1,0 +1,123 @@
+"""The result as it is reported: the floor of the lab's capability, the rounding and the sentence."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+
+from budgets.errors import InputError
+from budgets.gum._budget import Budget
+from budgets.gum._calculus import Point, on_arrays
+from budgets.gum._coverage import percent
+from budgets.gum._inputs import Input, difference_unit, placed
+from budgets.gum._result import Coverage
+from budgets.gum.model import Call, checked_symbol, walk
+from budgets.numbers import format_decimal, format_number, round_result
+from budgets.units import Unit, convert, parse_unit, split_value
+from resources.language import _
+
+__all__ = ["factor_text", "read_cmc", "read_slope", "reported", "statement", "with_unit"]
+
+_KELVIN = parse_unit("K").dimension
+
+
+def with_unit(number: str, unit: str) -> str:
+    """Join a number and its unit, if it has one."""
+    return f"{number} {unit}" if unit else number
+
+
+def factor_text(k: float) -> str:
+    """Write a coverage factor: 2, 1.74."""
+    return format_number(k, decimals=0 if k == round(k) else 2)
+
+
+def read_slope(budget: Budget, unit: Unit, inputs: Mapping[str, Input], point: Point) -> float | None:
+    """Return the result's unit per kelvin: as the budget gives it, or that of the one sensor curve in the model."""
+    if budget.slope is None:
+        return _sensor_slope(unit, point)
+    with placed("slope"):
+        if budget.slope.strip()[0].isalpha():
+            row = inputs.get(checked_symbol(budget.slope))
+            if row is None:
+                raise InputError(_("no row has the symbol {symbol}").format(symbol=budget.slope))
+            value, given = row.estimate, row.unit.name
+        else:
+            value, given = split_value(budget.slope)
+        slope = convert(value, given, f"{unit.name}/K", difference=True)
+        if not 1e-50 < abs(slope) < 1e50:
+            raise InputError(_("must not be zero or extreme"))
+    return None if unit.dimension == _KELVIN else slope
+
+
+def _sensor_slope(unit: Unit, point: Point) -> float | None:
+    if not point.sensors:
+        return None
+    calls = [node for node in walk(point.model.expression) if isinstance(node, Call) and node.function in point.sensors]
+    call = point.sensors[calls[0].function]
+    if len(calls) > 1 or call.inverse or parse_unit(call.sensor.unit).dimension != unit.dimension:
+        return None
+    t_c = float(on_arrays(calls[0].argument, point.values, point.sensors))
+    return float(call.sensor.slope(t_c)) * call.factor / unit.factor or None
+
+
+def read_cmc(budget: Budget, unit: Unit, slope: float | None) -> float | None:
+    """Return the lab's capability in the result's unit."""
+    if budget.cmc is None:
+        return None
+    with placed("cmc"):
+        value, given = split_value(budget.cmc)
+        if not 0 <= value < 1e50:
+            raise InputError(_("must not be negative or extreme"))
+        if slope and parse_unit(given).dimension == _KELVIN:
+            return value * parse_unit(given).factor * abs(slope)
+        return convert(value, given, unit.name, difference=True)
+
+
+def reported(value: float, expanded: float, cmc: float | None, *, always_up: bool) -> tuple[Decimal, Decimal]:
+    """Round a result, upwards where the nearest U would fall below the capability."""
+    rounded = round_result(value, expanded, always_up=always_up)
+    if cmc and float(rounded[1]) < cmc * (1 - 1e-11):
+        return round_result(value, expanded, always_up=True)
+    return rounded
+
+
+def statement(
+    budget: Budget,
+    symbol: str,
+    value: float,
+    expanded: float,
+    coverage: Coverage,
+    cmc: float | None,
+    slope: float | None,
+) -> str:
+    """Return the result sentence."""
+    unit = parse_unit(budget.unit)
+    kind = budget.report_as or budget.result_is
+    if kind != budget.result_is:
+        if budget.result_is == "value":
+            raise InputError(_("report_as needs result_is, which says whether the model gives deviation or correction"))
+        value = -value
+
+    def texts(scale: float, value_unit: str, uncertainty_unit: str) -> tuple[str, str]:
+        if not math.isfinite((abs(value) + expanded) / scale):
+            raise InputError(_("a value is too large"))
+        number, spread = reported(
+            value / scale, expanded / abs(scale), cmc and cmc / abs(scale), always_up=budget.round_up
+        )
+        return with_unit(format_decimal(number), value_unit), with_unit(format_decimal(spread), uncertainty_unit)
+
+    shown, spread = texts(1.0, unit.name, difference_unit(unit).name)
+    if slope:
+        shown_k, spread_k = texts(slope, "K", "K")
+        shown, spread = shown if kind == "value" else f"{shown} ({shown_k})", f"{spread} ({spread_k})"
+    sentence = {
+        "value": _("{symbol} = {value} with an expanded uncertainty U = {U} (k = {k}, coverage about {p} %)."),
+        "deviation": _(
+            "The deviation is {value} with an expanded uncertainty U = {U} (k = {k}, coverage about {p} %)."
+        ),
+        "correction": _(
+            "The correction is {value} with an expanded uncertainty U = {U} (k = {k}, coverage about {p} %)."
+        ),
+    }[kind]
+    return sentence.format(
+        symbol=symbol, value=shown, U=spread, k=factor_text(coverage.k), p=percent(coverage.probability)
+    )
