@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import partial
+import time
 
 from instruments.simulator._protocol import CommandError, Handler, Instrument, choice, constant, decimal, switch
 from instruments.simulator._state import State
@@ -76,22 +76,23 @@ class Fluke1502A(Instrument):
         super().__init__(state, name)
         self._unit = "C"
         self._echo = True
+        self._stamped = False
 
     def commands(self) -> dict[str, Handler]:
         duplex = {"Full": True, "Half": False}
         line_ends = {"ON": "\r\n", "OFf": "\r"}
         return {
             "*VERsion": constant(f"ver.1502A,{self.firmware}"),
-            "Temperature": lambda _none: f"t: {self._value():>8} {self._unit}",
+            "Temperature": self._labelled,
             "FETCh?": lambda _none: self._value(),
             "Units": lambda _none: f"u: {self._unit}",
             "Units=": lambda text: setattr(self, "_unit", choice(text, {unit: unit for unit in "CFKO"})),
             "DUplex=": lambda text: setattr(self, "_echo", choice(text, duplex)),
             "LFeed=": lambda text: setattr(self, "terminator", choice(text, line_ends)),
-            "SAmple=": partial(_only, 0),
-            "FIlter=": partial(_only, 0),
-            "CUrrent=": partial(_only, 1),
-            "STamp=": lambda text: choice(text, {"OFf": None}),
+            "SAmple=": lambda text: choice(text, {"0": None}),
+            "FIlter=": lambda text: choice(text, {"0": None}),
+            "CUrrent=": self._set_current,
+            "STamp=": lambda text: setattr(self, "_stamped", choice(text, {"ON": True, "OFf": False})),
         }
 
     def answer(self, line: str) -> str | None:
@@ -102,18 +103,21 @@ class Fluke1502A(Instrument):
         header, equals, parameter = command.replace(" ", "").partition("=")
         return header + equals, parameter
 
+    def _set_current(self, text: str) -> None:
+        self.state.own_current_ma[self.name] = choice(text, {"1": 1.0, ".5": 0.5, "0.5": 0.5})
+
+    def _labelled(self, _parameters: str) -> str:
+        stamp = time.strftime(" %H:%M:%S", time.gmtime(self.state.now_s % 86400)) if self._stamped else ""
+        return f"t: {self._value():>8} {self._unit}{stamp}"
+
     def _value(self) -> str:
         t_c = self.state.display(self.name)
         if math.isnan(t_c):
             return "......"  # What the hardware sends for an open sensor is not known.
         if self._unit == "O":
-            return f"{self.state.probes.sensed(self.state.probe_index[self.name], 1.0)[1]:.4f}"
+            sensed_c, ohm, slope = self.state.probes.sensed(self.state.probe_index[self.name], 0.0)
+            return f"{ohm + slope * (t_c - sensed_c):.4f}"
         return f"{_in_unit(t_c, self._unit):.3f}"
-
-
-def _only(simulated: float, text: str) -> None:
-    """Take a setting of which one value is simulated."""
-    decimal(text, simulated, simulated)
 
 
 class Fluke5522A(Instrument):

@@ -53,7 +53,7 @@ class Keysight34970A(Instrument):
             "SYSTem:CTYPe?": lambda slot: choice(slot, dict.fromkeys(("100", "200", "300"), _CARD)),
             "INSTrument:DMM?": constant("1"),
             "INSTrument:DMM:INSTalled?": constant("1"),
-            "ROUTe:SCAN": lambda text: setattr(self, "_scan", self._channels(text)[1]),
+            "ROUTe:SCAN": self._route,
             "TRIGger:SOURce": lambda text: choice(text, {"IMMediate": None}),
             "TRIGger:COUNt": lambda text: setattr(self, "_sweeps", round(decimal(text, 1, 500))),
             "INITiate": lambda _none: setattr(self, "_memory", self._sweep()),
@@ -100,13 +100,17 @@ class Keysight34970A(Instrument):
         if largest not in ("", "AUTO", "DEF"):
             value = decimal(largest, 0, _RANGES[function][-1])
             limit = next(each for each in _RANGES[function] if each >= value)
-        for channel in channels:
-            number = int(channel) % 100
-            senses_for_another = 10 < number <= 20 and self._settings[str(int(channel) - 10)].function == "FRES"
-            if number not in _NUMBERS[function] or senses_for_another:
-                raise CommandError(-221)
+        if any(int(channel) % 100 not in _NUMBERS[function] for channel in channels):
+            raise CommandError(-221)
         self._settings |= {channel: _Setting(function, limit) for channel in channels}
         self._scan, self._sweeps = channels, 1
+
+    def _route(self, text: str) -> None:
+        channels = self._channels(text)[1]
+        sense_channels = {str(int(each) + 10) for each in channels if self._settings[each].function == "FRES"}
+        if sense_channels.intersection(channels):
+            raise CommandError(-221)
+        self._scan = channels
 
     def _measure(self, function: str, text: str) -> str:
         self._configure(function, text)

@@ -64,6 +64,8 @@ class State:
         self.places: dict[str, Place] = fixed | self.blocks
         self.probes = Probes([t for t in things if isinstance(t, Probe)], self.places, room_c)
         self.probe_index = {spec.name: index for index, spec in enumerate(self.probes.specs)}
+        self.own_current_ma = dict.fromkeys(self.probe_index, 1.0)
+        """The current of a probe that has electronics of its own."""
         self.dialled = {t.name: Dialled(t) for t in things if isinstance(t, Source | Decade)}
         self.panels = {t.name: PanelState(t) for t in things if isinstance(t, Panel)}
         self.reversed = {t.name: False for t in things if isinstance(t, _WITH_LEADS)}
@@ -162,7 +164,7 @@ class State:
         return self.dialled[name].leads(self._noise[name])
 
     def _sensed_c(self, probe: Probe) -> float:
-        sensed_c = self.probes.sensed(self.probe_index[probe.name], 1.0)[0]
+        sensed_c = self.probes.sensed(self.probe_index[probe.name], self.own_current_ma[probe.name])[0]
         return sensed_c + self._noise[probe.name].gauss(0.0, probe.noise_k)
 
     def _chance(self, purpose: str) -> random.Random:

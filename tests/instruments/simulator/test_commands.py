@@ -70,7 +70,7 @@ def test_a_9144_heats_nothing_until_its_output_is_on(bench, talk):
         ("Scanner", "READ?", -221),
         ("Scanner", "FETC?", -230),
         ("Scanner", "CONF:FRES 100,(@111)", -221),
-        ("Scanner", "CONF:FRES 100,(@101);:CONF:VOLT:DC 0.1,(@111)", -221),
+        ("Scanner", "CONF:FRES 100,(@101);:ROUT:SCAN (@101,111)", -221),
         ("Scanner", "CONF:CURR:DC 0.1,(@101)", -221),
         ("Scanner", "CONF:FRES 100,(@401)", -222),
         ("Scanner", "CONF:FRES 100,101", -102),
