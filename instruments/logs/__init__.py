@@ -2,5 +2,6 @@
 
 from instruments.logs._log import Log, LogChannel, LogPreview
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
+from instruments.logs._reader import read_log
 
-__all__ = ["AmbiguousLogError", "Log", "LogChannel", "LogOptions", "LogPreview", "LogQuestion"]
+__all__ = ["AmbiguousLogError", "Log", "LogChannel", "LogOptions", "LogPreview", "LogQuestion", "read_log"]

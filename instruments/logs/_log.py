@@ -97,6 +97,11 @@ class Log:
     """Left open because it changes only `start`, and neither readings nor the times between them."""
     preview: LogPreview
 
+    @property
+    def duration_s(self) -> float | None:
+        """The time from the first row to the last, or None without times."""
+        return round(max(float(channel.times_s[-1]) for channel in self.channels), 6) if self.has_times else None
+
     def channel(self, name: str) -> LogChannel:
         """Find a channel by its name, in any letter case."""
         for spell in (str, str.casefold):
