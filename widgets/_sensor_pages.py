@@ -25,10 +25,21 @@ from resources.language import N_, _
 from widgets.labels import TextLabel, plain_tip
 from widgets.quantity_field import quantity_text, read_quantity
 
-__all__ = ["CallendarPage", "Its90Page", "Page", "PolynomialPage"]
+__all__ = ["CallendarPage", "Its90Page", "Page", "PolynomialPage", "subrange_choices"]
 
 _RANGE = ("calibrated_from_c", "calibrated_to_c")
 _POWERS = 10
+
+
+def subrange_choices(numbers: range) -> dict[int, str]:
+    """Label sub-ranges of the ITS-90 with their temperatures."""
+    return {
+        number: _("{number}: {low} °C to {high} °C").format(
+            number=number, low=format_number(low), high=format_number(high)
+        )
+        for number in numbers
+        for low, high in [Subrange(number=number).range_c]
+    }
 
 
 class _Number(QLineEdit):
@@ -190,11 +201,7 @@ class _SubrangeFields(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        choices: dict[int | None, str] = {None: _("No sub-range")}
-        for number in range(1, 12):
-            low, high = (format_number(t_c) for t_c in Subrange(number=number).range_c)
-            choices[number] = _("{number}: {low} °C to {high} °C").format(number=number, low=low, high=high)
-        self._number = _Choice(choices)
+        self._number = _Choice({None: _("No sub-range"), **subrange_choices(range(1, 12))})
         self._number.setAccessibleName(_("Sub-range"))
         self._fields = _Fields({name: Ask(name) for name in Subrange.model_fields if name != "number"})
         layout = QVBoxLayout(self)

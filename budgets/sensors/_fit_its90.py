@@ -15,12 +15,10 @@ from resources.language import _
 
 __all__ = ["fit_its90"]
 
-_ROUGH_SLOPE_PER_K = 0.004
-
 
 def fit_its90(t_c: Array, r: Array, numbers: Sequence[int], r_tpw: float | None) -> tuple[Its90, Array, int]:
     """Return the thermometer, its residuals in K, and the fewest temperatures that any sub-range has to spare."""
-    parts = [Subrange.checked({"number": number}) for number in numbers or _narrowest_for(t_c)]
+    parts = [Subrange.checked({"number": number}) for number in _completed(numbers, t_c)]
     if (stray := ~np.any([_used_by(part, t_c) for part in parts], axis=0)).any():
         raise InputError(
             _("the point at {t} °C lies outside the ITS-90 sub-ranges {numbers}").format(
@@ -32,12 +30,10 @@ def fit_its90(t_c: Array, r: Array, numbers: Sequence[int], r_tpw: float | None)
     near = _near_water(t_c)
     if not near.any():
         raise InputError(_("an ITS-90 curve needs a point at 0 °C or 0.01 °C, or the resistance at 0.01 °C"))
-    slope_per_k = _ROUGH_SLOPE_PER_K
-    for _round in range(3):  # carrying an ice point to 0.01 °C takes the thermometer's own slope
-        sensor, residuals_k, spare = _fit(
-            t_c, r, parts, float(np.mean(r[near] / (1 + slope_per_k * (t_c[near] - WATER_C))))
-        )
-        slope_per_k = sensor.slope(WATER_C) / sensor.r_tpw
+    w_near = _reference_w(t_c[near])
+    for _round in range(3):  # carrying an ice point to 0.01 °C takes the thermometer's own curve
+        sensor, residuals_k, spare = _fit(t_c, r, parts, float(np.mean(r[near] / w_near)))
+        w_near = sensor.signal(t_c[near]) / sensor.signal(WATER_C)
     return sensor, residuals_k, spare
 
 
@@ -100,6 +96,18 @@ def _limits_c(number: int) -> tuple[float, float]:
 def _used_by(part: Subrange, t_c: Array) -> NDArray[np.bool_]:
     low, high = _limits_c(1 if part.number == 2 else part.number)  # 2 is calibrated at hydrogen, below its range
     return ((low <= t_c) & (t_c <= high)) | _near_water(t_c)
+
+
+def _completed(numbers: Sequence[int], t_c: Array) -> list[int]:
+    """Add a sub-range for a side of 0 °C that has points but none chosen."""
+    if not numbers:
+        return _narrowest_for(t_c)
+    away = t_c[~_near_water(t_c)]
+    if all(number < 5 for number in numbers) and (away > 0).any():
+        return [*numbers, *_narrowest_for(away[away > 0])]
+    if all(number > 5 for number in numbers) and (away < 0).any():
+        return [*numbers, *_narrowest_for(away[away < 0])]
+    return list(numbers)
 
 
 def _narrowest_for(t_c: Array) -> list[int]:

@@ -21,9 +21,10 @@ class SteinhartHart(IndividualSensor):
     """1/T = A + B ln R + C (ln R)³, with T in K and R in Ω."""
 
     kind: Literal["steinhart-hart"] = "steinhart-hart"
-    a: Annotated[float, Ask("A")]
-    b: Annotated[float, Field(gt=0), Ask("B")]
-    c: Annotated[float, Ask("C")]
+    # Far beyond any real thermistor, and there to catch an exponent that was left off.
+    a: Annotated[float, Field(gt=-0.05, lt=0.05), Ask("A")]
+    b: Annotated[float, Field(gt=0, lt=0.01), Ask("B")]
+    c: Annotated[float, Field(gt=-1e-4, lt=1e-4), Ask("C")]
 
     @property
     def title(self) -> str:
