@@ -19,6 +19,8 @@ def plain_tip(text: str) -> str:
 class TextLabel(QLabel):
     """Plain text, in a tone that follows the palette."""
 
+    _tone: Tone | None = None
+
     def __init__(
         self,
         text: str = "",
@@ -30,7 +32,6 @@ class TextLabel(QLabel):
         parent: QWidget | None = None,
     ) -> None:
         super().__init__(parent)
-        self._tone: Tone | None = None
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(wrap)
         self.setText(text)
@@ -55,7 +56,7 @@ class TextLabel(QLabel):
         self.setVisible(bool(text))
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and self._tone:
-            if self.palette().color(QPalette.ColorRole.WindowText) != tone_colour(self._tone):
-                self.set_tone(self._tone)
+        stale = self._tone and self.palette().color(QPalette.ColorRole.WindowText) != tone_colour(self._tone)
+        if stale and event.type() == QEvent.Type.PaletteChange:
+            self.set_tone(self._tone)
         super().changeEvent(event)

@@ -153,10 +153,10 @@ class _Tick(Editor):
 
 
 class _Curve(Editor):
-    def __init__(self) -> None:
+    def __init__(self, field: Field) -> None:
         from widgets.sensor_field import SensorField
 
-        self._sensor = SensorField()
+        self._sensor = SensorField(optional=field.optional)
         super().__init__(self._sensor)
         self._sensor.changed.connect(lambda: self.changed.emit(self._sensor.value()))
 
@@ -173,5 +173,5 @@ def editor_for(field: Field) -> Editor:
     if field.holds is bool:
         return _Tick(field)
     if field.holds is Sensor:
-        return _Curve()
+        return _Curve(field)
     return _Paragraph(field) if field.ask.lines > 1 else _Line(field)

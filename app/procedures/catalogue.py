@@ -1,0 +1,49 @@
+"""The procedures and their demos. Each is imported when it is first asked for."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from budgets.errors import InputError
+from resources.language import N_, _
+
+if TYPE_CHECKING:
+    from app.procedures.demo import Demo
+    from app.procedures.steps import Procedure
+
+__all__ = ["FIRST_DEMO", "demo_named", "demo_titles", "procedure_named", "procedure_titles"]
+
+# key: (title, the package whose PROCEDURE it is)
+_PROCEDURES = {
+    "r5-1": (N_("Resistance thermometers (DKD-R 5-1)"), "r5_1"),
+}
+# name: (title, the package whose _demos.DEMOS holds it)
+_DEMOS = {
+    "dry-block": (N_("Two Pt100s in a dry block"), "r5_1"),
+}
+FIRST_DEMO = "dry-block"
+
+
+def procedure_titles() -> dict[str, str]:
+    """Return the key and title of each procedure."""
+    return {key: _(title) for key, (title, _package) in _PROCEDURES.items()}
+
+
+def procedure_named(key: str) -> "Procedure":
+    """Return a procedure by its key."""
+    if key not in _PROCEDURES:
+        raise InputError(_("no procedure “{key}”; there are {keys}").format(key=key, keys=", ".join(_PROCEDURES)))
+    procedure: Procedure = importlib.import_module(f"app.procedures.{_PROCEDURES[key][1]}").PROCEDURE
+    return procedure
+
+
+def demo_titles() -> dict[str, str]:
+    """Return the name and title of each demo."""
+    return {name: _(title) for name, (title, _package) in _DEMOS.items()}
+
+
+def demo_named(name: str) -> "Demo":
+    """Return a fresh sample job with its simulated bench."""
+    if name not in _DEMOS:
+        raise InputError(_("no demo “{name}”; there are {names}").format(name=name, names=", ".join(_DEMOS)))
+    demo: Demo = importlib.import_module(f"app.procedures.{_DEMOS[name][1]}._demos").DEMOS[name]()
+    return demo

@@ -1,0 +1,80 @@
+"""The steps that every procedure has. One may adapt them with `dataclasses.replace`."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from app.procedures.findings import Finding
+from app.procedures.items import Device
+from app.procedures.job_data import JobData
+from app.procedures.steps import Step
+from resources.language import N_, _
+
+__all__ = ["BENCH", "BUDGET", "CERTIFICATE", "INSPECTION", "ORDER", "check_devices"]
+
+
+def _check_order(data: JobData) -> list[Finding]:
+    order = data.job.order
+    entries = {
+        _("Customer"): order.customer,
+        _("Received on"): order.received_on,
+        _("Technician"): order.technician,
+        _("Room temperature"): order.ambient_c,
+    }
+    if lacking := [label for label, entry in entries.items() if entry in ("", None)]:
+        return [Finding("open", _("Still to be entered: {entries}.").format(entries=", ".join(lacking)))]
+    return [Finding("good", _("The order is complete."))]
+
+
+def check_devices(data: JobData) -> list[Finding]:
+    """Check that each device can be told from the others, and has been looked at."""
+    devices = data.job.devices
+    if not devices:
+        return [Finding("stop", _("Add the devices that are to be calibrated."))]
+    twice = [label for label, count in Counter(device.label for device in devices).items() if count > 1]
+    findings = [Finding("stop", _("Several devices are called {item}.").format(item=label)) for label in twice]
+    findings += (
+        Finding(finding.level, finding.text.format(item=device.label), device.uid)
+        for device in devices
+        for finding in _check_device(device)
+    )
+    return findings or [Finding("good", _("Every device is identified, complete and undamaged."))]
+
+
+def _check_device(device: Device) -> Iterator[Finding]:
+    if not (device.serial or device.customer_id):
+        yield Finding("open", _("{item}: enter its serial number, or the customer's."))
+    if device.condition is None:
+        yield Finding("open", _("{item}: enter its condition on receipt."))
+    if device.condition == "faulty":
+        yield Finding("warning", _("{item} came damaged or incomplete. Tell the customer."))
+        if not device.faults:
+            yield Finding("open", _("{item}: say what is wrong with it."))
+
+
+ORDER = Step(
+    key="order",
+    title=N_("Order"),
+    page="order",
+    guidance=N_("Enter who ordered the calibration, and the uncertainty that was agreed."),
+    check=_check_order,
+)
+INSPECTION = Step(
+    key="inspection",
+    title=N_("Inspection"),
+    page="devices",
+    guidance=N_("Enter each device so that it cannot be mistaken, and check that it is complete and undamaged."),
+    check=check_devices,
+)
+BENCH = Step(
+    key="bench",
+    title=N_("Bench"),
+    page="bench",
+    guidance=N_("Choose the equipment, connect the instruments and say what is wired to which channel."),
+)
+BUDGET = Step(
+    key="budget",
+    title=N_("Budget"),
+    page="budget",
+    guidance=N_("Check the budget of each point. Any entry can be changed; the result follows at once."),
+)
+CERTIFICATE = Step(key="certificate", title=N_("Certificate"), page="certificate")

@@ -1,0 +1,138 @@
+"""Evaluating a job: the verdict on each step, and each device's results."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from app.procedures._bench_check import bench_findings, set_point_findings
+from app.procedures.findings import Finding, Note
+from app.procedures.items import Device
+from app.procedures.job_data import JobData
+from app.procedures.results import Calibration
+from app.procedures.steps import Step
+from app.procedures.tasks import Task
+from budgets.errors import InputError
+from resources.language import _, ngettext
+
+__all__ = ["StepState", "calibration_of", "obstacles", "step_state"]
+
+
+@dataclass(frozen=True)
+class StepState:
+    """Where a step stands."""
+
+    step: Step
+    findings: tuple[Finding, ...]
+    tasks: tuple[Task, ...]
+    measured: int
+    skipped: bool
+
+    @property
+    def status(self) -> Literal["done", "skipped", "warning", "open"]:
+        """One word for the list of steps."""
+        if any(finding.unfinished for finding in self.findings):
+            return "open"
+        if self.skipped:
+            return "skipped"
+        return "warning" if any(finding.level == "warning" for finding in self.findings) else "done"
+
+
+def step_state(data: JobData, step: Step) -> StepState:
+    """Check a step."""
+    return data.once(("state", step.key), lambda: _step_state(data, step))
+
+
+def obstacles(data: JobData) -> list[Finding]:
+    """Return what keeps a run from starting."""
+    steps = [step for step in data.procedure.steps_of(data.job) if step.page not in ("budget", "certificate")]
+    found = [finding for step in steps for finding in step_state(data, step).findings if finding.level == "stop"]
+    try:
+        data.plan  # noqa: B018 - raises if there is none
+    except InputError as error:
+        found = found or [Finding("stop", str(error))]
+    return list(dict.fromkeys(found))
+
+
+def calibration_of(data: JobData, device: Device) -> Calibration:
+    """Evaluate one device. Its findings hold all that is still open for its certificate, from any step."""
+    return data.once(("calibration", device.uid), lambda: _calibration(data, device))
+
+
+def _step_state(data: JobData, step: Step) -> StepState:
+    if step.key in data.job.skipped:
+        return StepState(step, (_skip_finding(data, step),), (), 0, True)
+    findings = list(bench_findings(data)) if step.page == "bench" else []
+    try:
+        findings += step.check(data)
+    except InputError as error:
+        findings.append(Finding("open", str(error)))
+    try:
+        tasks = tuple(task for task in data.plan if task.step == step.key)
+    except InputError:
+        tasks = ()  # the step that is at fault says why, and `obstacles` does if none does
+    findings += set_point_findings(data.job, tasks)
+    findings += _task_findings(data, tasks)
+    measured = sum(data.measured(task.key) is not None for task in tasks)
+    return StepState(step, tuple(dict.fromkeys(findings)), tasks, measured, False)
+
+
+def _skip_finding(data: JobData, step: Step) -> Finding:
+    if not step.default and not data.job.skipped[step.key].strip():
+        return Finding("open", _("Give the reason for leaving this step out."))
+    return Finding("note", _skip_text(data, step))
+
+
+def _skip_text(data: JobData, step: Step) -> str:
+    reason = data.job.skipped[step.key].strip()
+    parts = (_("Not carried out."), _(step.default), reason and _("Reason: {reason}").format(reason=reason))
+    return " ".join(filter(None, parts))
+
+
+def _task_findings(data: JobData, tasks: Sequence[Task]) -> list[Finding]:
+    lacking = [task for task in tasks if not data.measured(task.key)]
+    findings = [
+        Finding("open", _("{task} was skipped: {reason}").format(task=task.title, reason=attempt.note))
+        for task in lacking
+        if (attempt := data.given_up(task.key))
+    ]
+    if waiting := len(lacking) - len(findings):
+        text = ngettext(
+            "{count} measurement is still to be taken.", "{count} measurements are still to be taken.", waiting
+        )
+        findings.append(Finding("open", text.format(count=waiting)))
+    return findings
+
+
+def _calibration(data: JobData, device: Device) -> Calibration:
+    try:
+        calibration = data.procedure.calibration(data, device)
+    except InputError as error:
+        calibration = Calibration(device=device, findings=(Finding("open", str(error)),))
+    conditions, findings = list(calibration.conditions), list(calibration.findings)
+    for step in data.procedure.steps_of(data.job):
+        findings += (
+            finding._replace(text=f"{_(step.title)}: {finding.text}")
+            for finding in step_state(data, step).findings
+            if finding.device in ("", device.uid) and finding.level not in ("good", "note")
+        )
+        if step.key in data.job.skipped:
+            conditions.append(Note(_(step.title), _skip_text(data, step)))
+        try:
+            conditions += step.notes(data, device)
+        except InputError as error:
+            findings.append(Finding("open", f"{_(step.title)}: {error}"))
+    if calibration.points and (by_hand := [each.title for each in data.used_attempts() if each.opened_by == "hand"]):
+        text = _("The technician, not the stability gate, started the averaging for: {tasks}.")
+        conditions.append(Note(_("Stability"), text.format(tasks="; ".join(by_hand))))
+    findings += (
+        Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
+    )
+    return replace(calibration, conditions=_merged(conditions), findings=tuple(dict.fromkeys(findings)))
+
+
+def _merged(notes: Sequence[Note]) -> tuple[Note, ...]:
+    """Join the notes on one topic."""
+    texts: dict[str, list[str]] = {}
+    for note in notes:
+        texts.setdefault(note.topic, []).append(note.text)
+    return tuple(Note(topic, " ".join(dict.fromkeys(parts))) for topic, parts in texts.items())

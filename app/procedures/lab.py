@@ -1,0 +1,68 @@
+"""The laboratory: who issues the certificate, what it may claim, and how it reports."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from budgets.fields import Ask, Record
+from resources.language import N_, _
+
+__all__ = ["Capability", "Lab"]
+
+
+def _procedures(context: object) -> dict[str, str]:
+    from app.procedures.catalogue import procedure_titles
+
+    return {"": _("All procedures"), **procedure_titles()}
+
+
+class Capability(Record):
+    """One line of the accreditation: the least expanded uncertainty that the lab may state in a range (CMC)."""
+
+    procedure: Annotated[str, Ask(N_("Procedure"), choices=_procedures)] = ""
+    from_c: Annotated[float, Ask(N_("From"), "°C")] = 0.0
+    to_c: Annotated[float, Ask(N_("To"), "°C")] = 100.0
+    expanded_k: Annotated[float, Field(gt=0), Ask(N_("Least U"), "K", shown_in="mK")] = 0.05
+
+
+class Lab(Record):
+    """A job keeps a copy of this."""
+
+    name: Annotated[str, Ask(N_("Name"))] = ""
+    accreditation: Annotated[str, Ask(N_("Accreditation"), hint=N_("The body and the number, if any."))] = ""
+    address: Annotated[str, Ask(N_("Address"), lines=3)] = ""
+    contact: Annotated[str, Ask(N_("Contact"), lines=3)] = ""
+    logo: str = ""
+    """A PNG or JPEG picture in Base64."""
+    report_as: Annotated[
+        Literal["deviation", "correction"],
+        Ask(
+            N_("Results are stated as"),
+            hint=N_("The deviation is reading minus reference. The correction has the other sign."),
+            choices={"deviation": N_("Deviation"), "correction": N_("Correction")},
+        ),
+    ] = "deviation"
+    hysteresis_half_width: Annotated[
+        Literal["half", "whole"],
+        Ask(
+            N_("Half-width for hysteresis"),
+            hint=N_("DKD-R 5-1 takes half the measured difference in A.3 and A.4, and all of it in A.1."),
+            choices={"half": N_("Half the measured difference"), "whole": N_("The whole measured difference")},
+        ),
+    ] = "half"
+    round_up: Annotated[bool, Ask(N_("Always round U up"), hint=N_("Else to the nearest of two digits."))] = False
+    capabilities: Annotated[
+        tuple[Capability, ...], Ask(N_("Accredited capability (CMC)"), hint=N_("U is never reported below this."))
+    ] = ()
+
+    def least_expanded_k(self, procedure: str, t_c: float) -> float | None:
+        """Return the CMC at a nominal temperature, or None outside all ranges. Where two meet, the larger holds."""
+        return max(
+            (
+                line.expanded_k
+                for line in self.capabilities
+                if line.procedure in ("", procedure)
+                and min(line.from_c, line.to_c) <= t_c <= max(line.from_c, line.to_c)
+            ),
+            default=None,
+        )

@@ -1,0 +1,99 @@
+"""What a run leaves behind: attempts at tasks, their scans, and imported logs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from app.procedures.items import new_uid
+from budgets.fields import Record
+
+__all__ = ["NOT_READ", "Attempt", "Logbook", "LogbookError", "LoggedSeries", "Scans", "Span"]
+
+NOT_READ = 255
+"""In place of a flag: the channel had no turn in this scan, as a display between two typed readings."""
+
+
+class Span(Record):
+    """A time over which readings were averaged, both ends included."""
+
+    start_s: float
+    end_s: float | None = None
+    discarded: str = ""
+    """Why it was thrown away."""
+
+
+class Attempt(Record):
+    """One go at a task. The last span of one that was measured is its average."""
+
+    uid: str = Field(default_factory=new_uid)
+    task: str
+    title: str
+    channels: tuple[str, ...]
+    units: tuple[str, ...]
+    began_s: float
+    setpoint_c: float | None = None
+    output: float | None = None
+    """What the electrical source was set to, as it was read back."""
+    spans: tuple[Span, ...] = ()
+    outcome: Literal["running", "measured", "skipped", "stopped"] = "running"
+    opened_by: Literal["gate", "wait", "hand", "log"] | None = None
+    tolerance_k: float | None = None
+    note: str = ""
+    """Why it was skipped or stopped."""
+    simulated: bool = False
+    identities: tuple[str, ...] = ()
+    """What the instruments called themselves."""
+
+    @property
+    def average(self) -> tuple[float, float] | None:
+        """Start and end of the span that counts."""
+        if self.outcome != "measured" or not self.spans or self.spans[-1].end_s is None:
+            return None
+        return self.spans[-1].start_s, self.spans[-1].end_s
+
+
+@dataclass(frozen=True)
+class Scans:
+    """Raw readings: a row for each scan and a column for each channel of the attempt."""
+
+    times_s: NDArray[np.float64]
+    signals: NDArray[np.float64]
+    flags: NDArray[np.uint8]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Scans"], channels: int) -> Self:
+        """Put scans one after the other."""
+        return cls(
+            np.concatenate([np.empty(0), *(part.times_s for part in parts)]),
+            np.concatenate([np.empty((0, channels)), *(part.signals for part in parts)]),
+            np.concatenate([np.empty((0, channels), np.uint8), *(part.flags for part in parts)]),
+        )
+
+
+@dataclass(frozen=True)
+class LoggedSeries:
+    """One channel of a log file, imported for one channel of a job. Invalid readings are NaN."""
+
+    channel: str
+    origin: str
+    """The file and column that it came from."""
+    unit: str
+    times_s: NDArray[np.float64]
+    signals: NDArray[np.float64]
+    clock_offset_s: float = 0.0
+    """What is added to the logger's times to give the job's."""
+
+
+class LogbookError(Exception):
+    """Something could not be stored, and may be offered again. The message says why, such as a full disk."""
+
+
+class Logbook(Protocol):
+    """Where the runner stores what it measures. Each call is durable when it returns, or raises `LogbookError`."""
+
+    def record(self, job_uid: str, attempt: Attempt, scans: Scans) -> None:
+        """Store an attempt as it now stands, with the scans that are new since the last call."""
