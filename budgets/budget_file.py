@@ -38,13 +38,13 @@ def write_budget(path: Path, budget: Budget) -> None:
 
 class _Reader:
     def __init__(self) -> None:
-        self.done: dict[str, Budget] = {}
+        self._done: dict[str, Budget] = {}
 
     def read(self, path: Path, chain: tuple[str, ...]) -> Budget:
         key = os.path.realpath(path)
         if key in chain:
             raise InputError(_("{file}: the chained budgets form a cycle").format(file=path))
-        if key not in self.done:
+        if key not in self._done:
             document = read_toml(path)
             with placed(str(path)):
                 version = document.pop("format", None)
@@ -52,8 +52,8 @@ class _Reader:
                     raise InputError(_("format = 1 is missing; is this a budget file?"))
                 if version != _FORMAT:
                     raise InputError(_("format: this version of Icepoint reads only format 1"))
-                self.done[key] = self._budget(document, path.parent, (*chain, key))
-        return self.done[key]
+                self._done[key] = self._budget(document, path.parent, (*chain, key))
+        return self._done[key]
 
     def _budget(self, table: dict[str, Any], folder: Path, chain: tuple[str, ...]) -> Budget:
         if len(chain) > DEEPEST_CHAIN:
@@ -95,8 +95,22 @@ class _Writer:
         self._path = path
         self._reader = _Reader()
         self._rows = 0
+        self._tables: dict[int, tuple[dict[str, Any], int]] = {}
+        self._compared: dict[tuple[int, int], bool] = {}
 
     def table(self, budget: Budget) -> dict[str, Any]:
+        """Return a budget's table. A step that many rows share is built once, but counts each time it is written."""
+        before = self._rows
+        if id(budget) not in self._tables:
+            table = self._table(budget)
+            self._tables[id(budget)] = table, self._rows - before + len(budget.quantities)
+        table, rows = self._tables[id(budget)]
+        self._rows = before + rows
+        if self._rows * len('[[quantity]] symbol = "x"') > _MOST_BYTES:
+            raise _too_large(self._path)
+        return table
+
+    def _table(self, budget: Budget) -> dict[str, Any]:
         table = budget.model_dump(exclude={"sensors", *_LISTS.values()}, exclude_defaults=True)
         if budget.sensors:
             table["sensors"] = {k: s.model_dump(by_alias=True, exclude_none=True) for k, s in budget.sensors.items()}
@@ -105,9 +119,6 @@ class _Writer:
         return table
 
     def _quantity(self, quantity: Quantity) -> dict[str, Any]:
-        self._rows += 1
-        if self._rows > _MOST_BYTES // 20:
-            raise _too_large(self._path)
         table = {
             key: value
             for key, value in quantity
@@ -123,9 +134,20 @@ class _Writer:
             return False
         try:
             linked = _linked(self._path.parent, quantity.budget_file)
-            return self._reader.read(linked, (os.path.realpath(self._path),)) == quantity.budget
+            return self._same(self._reader.read(linked, (os.path.realpath(self._path),)), quantity.budget)
         except InputError:
             return False
+
+    def _same(self, one: Budget | None, other: Budget | None) -> bool:
+        """Compare as ``==`` does, but a step that many rows share only once."""
+        if one is None or other is None:
+            return one is other
+        key = id(one), id(other)
+        if key not in self._compared:
+            own = [budget.model_dump(exclude={"quantities": {"__all__": {"budget"}}}) for budget in (one, other)]
+            steps = zip(one.quantities, other.quantities, strict=True)
+            self._compared[key] = own[0] == own[1] and all(self._same(a.budget, b.budget) for a, b in steps)
+        return self._compared[key]
 
 
 def _too_large(path: Path) -> InputError:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ class Point:
     constants: frozenset[str]
     zero: float = 0.0
     """The number that stands for 0 °C in ``values`` and in the result."""
+    visits: list[tuple[SensorCall, float]] = field(default_factory=list, init=False)
+    """Filled by `differentiate`: each use of a sensor's curve, with its temperature in °C."""
 
     def differentiate(self) -> tuple[float, Gradient]:
         """Return the model's value and its derivative by each symbol that is not a constant."""
@@ -103,11 +105,12 @@ class Point:
         if name in SCALES:
             return argument - self.zero + SCALES[name], 1.0
         call = self.sensors[name]
+        t_c = call.sensor.temperature_c(argument / call.factor) if call.inverse else argument - self.zero
+        self.visits.append((call, t_c))
+        slope = call.sensor.slope(t_c) * call.factor
         if call.inverse:
-            t_c = call.sensor.temperature_c(argument / call.factor)
-            return t_c + self.zero, np.reciprocal(call.sensor.slope(t_c) * call.factor)
-        t_c = argument - self.zero
-        return call.sensor.signal(t_c) * call.factor, call.sensor.slope(t_c) * call.factor
+            return t_c + self.zero, np.reciprocal(slope)
+        return call.sensor.signal(t_c) * call.factor, slope
 
 
 def on_arrays(node: Node, values: Mapping[str, Any], sensors: Mapping[str, SensorCall]) -> Any:

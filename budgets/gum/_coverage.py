@@ -124,7 +124,7 @@ class _Shape:
             "beta": format_number(beta, decimals=3),
             "k": format_number(k, decimals=2),
             "covered": format_number(100 * covered, decimals=1),
-            "exact": format_number(exact_k, decimals=2),
+            "exact": format_number(exact_k, decimals=3),
             "wanted": percent(self._probability),
         }
         if count == 1:

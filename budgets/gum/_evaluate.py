@@ -61,6 +61,7 @@ def _evaluate(budget: Budget, inputs: Mapping[str, Input], warnings: list[str]) 
     if not all(math.isfinite(row.sensitivity + row.estimate + row.stated) for row in rows):
         raise InputError(_("a value is too large"))
     warnings += _row_warnings(model, inputs) + _unit_warnings(unit, inputs, point, is_temperature=is_temperature)
+    warnings += dict.fromkeys(filter(None, (call.sensor.extrapolation_warning(t_c) for call, t_c in point.visits)))
     spreads = {name: entry.u for name, entry in inputs.items() if entry.u}
     warnings += linearity_warnings(point, coherent, gradient, u * unit.factor, spreads)
     dof = effective_dof(rows, pairs, warnings)
@@ -165,7 +166,7 @@ def _unit_warnings(unit: Unit, inputs: Mapping[str, Input], point: Point, *, is_
         message = _("The result is a temperature, not a difference, so in {unit} it counts from absolute zero.")
         return [message.format(unit=unit.name)]
     if unit.is_temperature and not is_temperature:
-        subtracted = sum(inputs[name].is_temperature for name in point.model.symbols) + len(point.sensors) > 1
+        subtracted = sum(inputs[name].is_temperature for name in point.model.symbols) + len(point.visits) > 1
         if not subtracted:
             message = _("The result is a difference, although its unit is {unit}: an estimate in K is a difference.")
             return [message.format(unit=unit.name)]

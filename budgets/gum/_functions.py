@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from budgets.errors import InputError
 from budgets.gum._budget import Budget
 from budgets.gum.model import Call, Model, error_at, walk
-from budgets.sensors import STANDARD_SENSORS, Sensor, standard_sensor
+from budgets.sensors import Sensor, standard_sensor
 from budgets.units import ZERO_CELSIUS_K, parse_unit
 from resources.language import _
 
@@ -48,9 +49,10 @@ def sensor_function(budget: Budget, name: str) -> tuple[Sensor, bool] | None:
         return None
     if key in budget.sensors:
         return budget.sensors[key], key != name
-    if key.replace("_", "-") in STANDARD_SENSORS:
+    try:
         return standard_sensor(key), key != name
-    return None
+    except InputError:
+        return None
 
 
 def sensor_calls(budget: Budget, model: Model) -> dict[str, SensorCall]:

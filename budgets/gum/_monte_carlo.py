@@ -146,6 +146,9 @@ def _summary(result: Result, outputs: _Array, seed: int) -> MonteCarlo:
     scatter = max(quantile(part + margin) - quantile(part - margin) for part in (tail, 1 - tail)) / 2
     tolerance = _tolerance(result.u or u) + 1e-14 * abs(result.value)
     holds = None if abs(miss - tolerance) < scatter else miss <= tolerance
+    verdict = _verdict(holds, miss, tolerance, result.uncertainty_unit)
+    if holds is False and -expanded <= quantile(tail) and quantile(1 - tail) <= expanded:
+        verdict += " " + _("The linear interval is the wider one, so it errs on the safe side.")
     first, last = quantile(0.0005), quantile(0.9995)
     pad = (last - first) / 20 or 1e-9 * (abs(result.value) or 1)
     edges = np.linspace(first - pad, last + pad, _BINS + 1)
@@ -161,7 +164,7 @@ def _summary(result: Result, outputs: _Array, seed: int) -> MonteCarlo:
         linear_high=result.value + expanded,
         tolerance=tolerance,
         linear_holds=holds,
-        verdict=_verdict(holds, miss, tolerance, result.uncertainty_unit),
+        verdict=verdict,
         warnings=_warnings(result, outputs.size - count),
         edges=tuple((result.value + edges).tolist()),
         counts=tuple(np.diff(np.searchsorted(deviations, edges)).tolist()),

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 from budgets.errors import InputError
 from budgets.gum._budget import Budget
-from budgets.gum._calculus import Point, on_arrays
+from budgets.gum._calculus import Point
 from budgets.gum._coverage import percent
 from budgets.gum._inputs import Input, difference_unit, placed
 from budgets.gum._result import Coverage
-from budgets.gum.model import Call, checked_symbol, walk
+from budgets.gum.model import checked_symbol
 from budgets.numbers import format_decimal, format_number, round_result
 from budgets.units import Unit, convert, parse_unit, split_value
 from resources.language import _
@@ -25,9 +25,11 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number} {unit}" if unit else number
 
 
-def factor_text(k: float) -> str:
-    """Write a coverage factor: 2, 1.74."""
-    return format_number(k, decimals=0 if k == round(k) else 2)
+def factor_text(coverage: Coverage) -> str:
+    """Write a coverage factor: a fixed one as it was given, an exact one with three places, any other with two."""
+    if coverage.rule == "fixed" or coverage.k == 2:
+        return format_number(round(coverage.k, 3))
+    return format_number(coverage.k, decimals=3 if coverage.rule == "exact" else 2)
 
 
 def read_slope(budget: Budget, unit: Unit, inputs: Mapping[str, Input], point: Point) -> float | None:
@@ -49,13 +51,11 @@ def read_slope(budget: Budget, unit: Unit, inputs: Mapping[str, Input], point: P
 
 
 def _sensor_slope(unit: Unit, point: Point) -> float | None:
-    if not point.sensors:
+    if len(point.visits) != 1:
         return None
-    calls = [node for node in walk(point.model.expression) if isinstance(node, Call) and node.function in point.sensors]
-    call = point.sensors[calls[0].function]
-    if len(calls) > 1 or call.inverse or parse_unit(call.sensor.unit).dimension != unit.dimension:
+    call, t_c = point.visits[0]
+    if call.inverse or unit.dimension == _KELVIN or parse_unit(call.sensor.unit).dimension != unit.dimension:
         return None
-    t_c = float(on_arrays(calls[0].argument, point.values, point.sensors))
     return float(call.sensor.slope(t_c)) * call.factor / unit.factor or None
 
 
@@ -110,14 +110,16 @@ def statement(
         shown_k, spread_k = texts(slope, "K", "K")
         shown, spread = shown if kind == "value" else f"{shown} ({shown_k})", f"{spread} ({spread_k})"
     sentence = {
-        "value": _("{symbol} = {value} with an expanded uncertainty U = {U} (k = {k}, coverage about {p} %)."),
+        "value": _(
+            "{symbol} = {value} with an expanded uncertainty U = {U}, for k = {k} and a coverage of about {p} %."
+        ),
         "deviation": _(
-            "The deviation is {value} with an expanded uncertainty U = {U} (k = {k}, coverage about {p} %)."
+            "The deviation is {value} with an expanded uncertainty U = {U}, for k = {k} and a coverage of about {p} %."
         ),
         "correction": _(
-            "The correction is {value} with an expanded uncertainty U = {U} (k = {k}, coverage about {p} %)."
+            "The correction is {value} with an expanded uncertainty U = {U}, for k = {k} and a coverage of about {p} %."
         ),
     }[kind]
     return sentence.format(
-        symbol=symbol, value=shown, U=spread, k=factor_text(coverage.k), p=percent(coverage.probability)
+        symbol=symbol, value=shown, U=spread, k=factor_text(coverage), p=percent(coverage.probability)
     )

@@ -116,6 +116,10 @@ def model_runs(model: str) -> tuple[Run, ...]:
 
 def estimate_decimals(row: Row) -> int:
     """Return the places of an estimate: all that were typed, or as many as its uncertainty makes worth showing."""
+    if row.source and row.source.U:
+        return max(
+            0, -int(row.source.rounded[0].as_tuple().exponent) + round(math.log10(row.factor / row.source.factor))
+        )
     u = row.stated / row.divisor * row.unit_factor / row.factor
     worth = max(0, 1 - math.floor(math.log10(u) + 1e-9)) if u else None
     typed = re.match(r"[^0-9.,]*([0-9]*)[.,]?([0-9]*)", row.quantity.estimate)
@@ -158,7 +162,7 @@ def result_cells(result: Result) -> dict[str, str]:
         "name": names[result.budget.result_is] or _("Result"),
         "estimate": with_unit(value, result.unit),
         "stated": f"U = {with_unit(expanded, result.uncertainty_unit)}",
-        "standard": f"(k = {factor_text(result.k)})" + (" CMC" if result.floored else ""),
+        "standard": f"(k = {factor_text(result.coverage)})" + (" CMC" if result.floored else ""),
         "contribution": f"u = {_amount(result.u, result.uncertainty_unit)}",
     }
 
@@ -211,7 +215,7 @@ def _runs(node: Node) -> list[Run]:
         case Symbol():
             return list(symbol_runs(node.name))
         case Sum():
-            runs = []
+            runs: list[Run] = []
             for sign, term in node.terms:
                 shown = sign.replace("-", "−")
                 runs += [Run(f" {shown} " if runs else shown.strip("+")), *_bracketed(term, Sum)]

@@ -128,7 +128,7 @@ def _without_term(model: Model, symbol: str, constants: set[str]) -> str:
 
 def _sign_before(text: str, term: Node) -> int:
     """Return where the sign of a term stands: before it, only brackets and blanks lie between."""
-    return len(text[: term.start].rstrip("( \t\r\n\u00a0")) - 1
+    return len(text[: term.start].replace("(", " ").rstrip()) - 1
 
 
 def _end_with_brackets(text: str, sign: int, term: Node) -> int:

@@ -19,6 +19,7 @@ __all__ = [
     "Sum",
     "Symbol",
     "checked_symbol",
+    "error_at",
     "parse_model",
     "walk",
 ]
@@ -187,10 +188,11 @@ class _Parser:
 
     def _sum(self) -> Node:
         start = self._start
-        terms = [(self._take("+", "-") or "+", self._product())]
+        first_sign = self._take("+", "-")
+        terms = [(first_sign or "+", self._product())]
         while sign := self._take("+", "-"):
             terms.append((sign, self._product()))
-        return terms[0][1] if len(terms) == 1 and terms[0][0] == "+" else Sum(start, self._end, tuple(terms))
+        return terms[0][1] if len(terms) == 1 and not first_sign else Sum(start, self._end, tuple(terms))
 
     def _product(self) -> Node:
         start = self._start
