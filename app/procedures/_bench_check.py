@@ -58,11 +58,11 @@ def set_point_findings(job: Job, tasks: Sequence[Task]) -> Iterator[Finding]:
 
 
 def safe_temperature_c(job: Job, source: Item) -> float:
-    """Return the job's safe temperature, or the nearest that the source can be set to."""
-    lowest_c, highest_c = source.limits_c
-    safe_c = job.inputs(RunSettings).safe_c
-    safe_c = safe_c if lowest_c is None else max(safe_c, lowest_c)
-    return safe_c if highest_c is None else min(safe_c, highest_c)
+    """Return the job's safe temperature, or the nearest within the limits of the source and of what may be in it."""
+    highest_c = [item.limits_c[1] for item in (source, *_mounted(job, None))]
+    safe_c = min(t_c for t_c in (job.inputs(RunSettings).safe_c, *highest_c) if t_c is not None)
+    lowest_c = source.limits_c[0]
+    return safe_c if lowest_c is None else max(safe_c, lowest_c)
 
 
 def _mounted(job: Job, uids: Sequence[str] | None) -> list[Item]:

@@ -120,7 +120,7 @@ class JobData:
             times_s, signals, flags = scans.times_s, scans.signals[:, column], scans.flags[:, column]
         else:
             raise InputError(_("{task}: {channel} was not on the bench in this form; measure again").format(**names))
-        if not enough_valid(flags):
+        if channel_key in attempt.dropped or not enough_valid(flags):
             raise InputError(_("{task}: {channel} gave too few valid readings").format(**names))
         good = flags == Flag.GOOD
         flagged = int(np.count_nonzero(~good & (flags != NOT_READ)))

@@ -42,6 +42,8 @@ class Attempt(Record):
     outcome: Literal["running", "measured", "skipped", "stopped"] = "running"
     opened_by: Literal["gate", "wait", "hand", "log"] | None = None
     tolerance_k: float | None = None
+    dropped: tuple[str, ...] = ()
+    """The channels that the gate gave up on. Whatever they read is no result."""
     note: str = ""
     """Why it was skipped or stopped."""
     simulated: bool = False
