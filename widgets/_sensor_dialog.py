@@ -10,7 +10,6 @@ from budgets.sensors import (
     AnySensor,
     BetaThermistor,
     CallendarVanDusen,
-    Conversion,
     Copper,
     Nickel,
     SteinhartHart,
@@ -31,8 +30,8 @@ def range_text(sensor: AnySensor) -> str:
     return _("Valid from {low} °C ({first}) to {high} °C ({last})").format(
         low=format_number(round(low, 4)),
         high=format_number(round(high, 4)),
-        first=Conversion.from_temperature(sensor, low).signal_text,
-        last=Conversion.from_temperature(sensor, high).signal_text,
+        first=f"{format_number(sensor.signal(low), digits=6)} {sensor.unit}",
+        last=f"{format_number(sensor.signal(high), digits=6)} {sensor.unit}",
     )
 
 
@@ -43,7 +42,7 @@ class SensorDialog(QDialog):
         super().__init__(parent)
         self.sensor = sensor
         self.setWindowTitle(_("Sensor curve"))
-        self.setMinimumWidth(520)
+        self.setMinimumWidth(680)
         self._kind = QComboBox()
         self._kind.setObjectName("kind")
         self._kind.setAccessibleName(_("Kind of curve"))

@@ -21,13 +21,14 @@ class Converter(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("Converter"))
-        self.setMinimumWidth(480)
+        self.setMinimumWidth(560)
         self._sensor = SensorField()
         self._sensor.set_value(standard_sensor("pt100"))
         self._sensor.changed.connect(self._change_sensor)
         self._range = TextLabel(tone="muted")
         self._junction = self._line("junction", "0 °C", 1.0)
         self._temperature = self._line("temperature", "100 °C", 1.5)
+        self._temperature.setPlaceholderText("°C")
         self._signal = self._line("signal", "", 1.5)
         self._given, self._unit = self._temperature, "Ω"
         self._slope = TextLabel()
@@ -63,7 +64,6 @@ class Converter(QWidget):
             if sensor.unit != self._unit:
                 self._given, self._unit = self._temperature, sensor.unit
             self._range.setText(range_text(sensor))
-            self._temperature.setPlaceholderText("°C")
             self._signal.setPlaceholderText(sensor.unit)
             self._form.setRowVisible(self._junction, sensor.unit == "mV")
             self._convert()

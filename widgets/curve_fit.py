@@ -80,7 +80,9 @@ class CurveFitView(QWidget):
         self._request = 0
         self._answer: Callable[[str], None] | None = None
         self._source = TextLabel(_("Open or paste a table with a column of temperatures and one of signals."))
-        self._answers = QComboBox(placeholderText=_("Choose an answer"), objectName="answers", visible=False)
+        self._answers = QComboBox(placeholderText=_("Choose an answer"))
+        self._answers.setObjectName("answers")
+        self._answers.hide()
         self._answers.activated.connect(lambda: self._answer and self._answer(self._answers.currentData()))
         self._form = Form(_Settings(), columns=2)
         self._form.changed.connect(self._refit)
@@ -244,7 +246,8 @@ def _read_text(text: str, options: LogOptions) -> Log:
 
 
 def _button(name: str, text: str, action: Callable[[], None]) -> QPushButton:
-    button = QPushButton(text, objectName=name, autoDefault=False)
+    button = QPushButton(text, autoDefault=False)
+    button.setObjectName(name)
     button.clicked.connect(action)
     return button
 

@@ -19,6 +19,7 @@ from budgets.sensors._its90 import Its90
 from budgets.sensors._least_squares import solve, spare_temperatures
 from budgets.sensors._metals import CallendarVanDusen
 from budgets.sensors._polynomial import HIGHEST_DEGREE, Polynomial
+from budgets.sensors._sensor import Sensor
 from budgets.sensors._thermistors import SteinhartHart
 from budgets.units import ZERO_CELSIUS_K
 from resources.language import N_, _
@@ -44,7 +45,7 @@ _SUSPECT_RESIDUAL_K = 0.5
 _MOST_POINTS = 100_000
 
 _Fitted = CallendarVanDusen | Its90 | SteinhartHart | Polynomial
-_Kind = TypeVar("_Kind", bound=_Fitted)
+_Kind = TypeVar("_Kind", bound=Sensor)
 
 
 @dataclass(frozen=True)
@@ -131,12 +132,12 @@ def fit_curve(
     sensor: _Fitted
     with np.errstate(all="ignore"):
         if kind == "its90":
-            sensor, residuals_k, spare = fit_its90(points_c, signals, subranges, r_tpw)
+            sensor, residuals_k, spares = fit_its90(points_c, signals, subranges, r_tpw)
         else:
             if kind == "polynomial":
-                sensor, spare = _polynomial(points_c, signals, degree, unit)
+                sensor, spares = _polynomial(points_c, signals, degree, unit)
             else:
-                sensor, spare = (_platinum if kind == "cvd" else _thermistor)(points_c, signals)
+                sensor, spares = (_platinum if kind == "cvd" else _thermistor)(points_c, signals)
             residuals_k = _residuals_k(sensor, points_c, signals)
     if not np.isfinite(residuals_k).all():
         raise InputError(_("the points do not follow this kind of curve; check the columns and their units"))
@@ -146,8 +147,8 @@ def fit_curve(
         tuple(points_c.tolist()),
         tuple(signals.tolist()),
         tuple(residuals_k.tolist()),
-        math.sqrt(residuals_k @ residuals_k / (len(residuals_k) - 1)) if spare else None,
-        _warnings(points_c, residuals_k, spare),
+        math.sqrt(residuals_k @ residuals_k / (len(residuals_k) - 1)) if any(spares) else None,
+        _warnings(points_c, residuals_k, spares),
     )
 
 
@@ -166,28 +167,30 @@ def _check_points(kind: str, t_c: Array, signal: Array, unit: str) -> None:
         raise InputError(_("{curve} needs resistances above 0 Ω").format(curve=_(FIT_KINDS[kind])))
 
 
-def _platinum(t_c: Array, r: Array) -> tuple[CallendarVanDusen, int]:
+def _platinum(t_c: Array, r: Array) -> tuple[CallendarVanDusen, list[int]]:
     columns = [np.ones_like(t_c), t_c, t_c**2]
     if t_c.min() < _C_BELOW_C:
         columns.append(np.where(t_c < 0, (t_c - 100) * t_c**3, 0.0))
-    spare = spare_temperatures(t_c, len(columns), _(FIT_KINDS["cvd"]))
+    spares = [spare_temperatures(t_c, len(columns), _(FIT_KINDS["cvd"]))]
+    if t_c.min() < _C_BELOW_C:
+        spares.append(min(spares[0], spare_temperatures(t_c[t_c < _C_BELOW_C], 1, "C")))
     r0, *terms = solve(columns, r)
     values = dict(zip("abc", np.divide(terms, r0).tolist(), strict=False))
-    return _sensor(CallendarVanDusen, t_c, {"r0": r0, **values}), spare
+    return _sensor(CallendarVanDusen, t_c, {"r0": r0, **values}), spares
 
 
-def _thermistor(t_c: Array, r: Array) -> tuple[SteinhartHart, int]:
+def _thermistor(t_c: Array, r: Array) -> tuple[SteinhartHart, list[int]]:
     spare = spare_temperatures(t_c, 3, _(FIT_KINDS["steinhart-hart"]))
     a, b, c = solve([np.ones_like(r), np.log(r), np.log(r) ** 3], 1 / (t_c + ZERO_CELSIUS_K))
-    return _sensor(SteinhartHart, t_c, {"a": a, "b": b, "c": c}), spare
+    return _sensor(SteinhartHart, t_c, {"a": a, "b": b, "c": c}), [spare]
 
 
-def _polynomial(t_c: Array, signal: Array, degree: int, unit: str) -> tuple[Polynomial, int]:
+def _polynomial(t_c: Array, signal: Array, degree: int, unit: str) -> tuple[Polynomial, list[int]]:
     if not 1 <= degree <= HIGHEST_DEGREE:
         raise InputError(_("the degree must be from 1 to {highest}").format(highest=HIGHEST_DEGREE))
     spare = spare_temperatures(t_c, degree + 1, _("a polynomial of degree {degree}").format(degree=degree))
     coefficients = solve([t_c**power for power in range(degree + 1)], signal)
-    return _sensor(Polynomial, t_c, {"coefficients": coefficients, "signal_unit": unit}), spare
+    return _sensor(Polynomial, t_c, {"coefficients": coefficients, "signal_unit": unit}), [spare]
 
 
 def _sensor(kind: type[_Kind], t_c: Array, values: Mapping[str, object]) -> _Kind:
@@ -219,15 +222,17 @@ def _coefficients(sensor: _Fitted) -> dict[str, float]:
     return sensor.model_dump(include={"r0", "a", "b", "c"}, exclude_none=True)
 
 
-def _warnings(t_c: Array, residuals_k: Array, spare: int) -> tuple[str, ...]:
+def _warnings(t_c: Array, residuals_k: Array, spares: Sequence[int]) -> tuple[str, ...]:
     warnings = []
-    if not spare:
+    if not any(spares):
         warnings.append(
             _(
                 "There are only as many temperatures as coefficients, so the curve is forced through the points "
                 "and the residuals cannot show an error."
             )
         )
+    elif not all(spares):
+        warnings.append(_("Part of the range has no point to spare: there the curve is forced through the points."))
     worst = np.abs(residuals_k).argmax()
     if abs(residuals_k[worst]) > _SUSPECT_RESIDUAL_K:
         warnings.append(

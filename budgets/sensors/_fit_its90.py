@@ -16,8 +16,8 @@ from resources.language import _
 __all__ = ["fit_its90"]
 
 
-def fit_its90(t_c: Array, r: Array, numbers: Sequence[int], r_tpw: float | None) -> tuple[Its90, Array, int]:
-    """Return the thermometer, its residuals in K, and the fewest temperatures that any sub-range has to spare."""
+def fit_its90(t_c: Array, r: Array, numbers: Sequence[int], r_tpw: float | None) -> tuple[Its90, Array, list[int]]:
+    """Return the thermometer, its residuals in K, and how many temperatures each sub-range has to spare."""
     parts = [Subrange.checked({"number": number}) for number in _completed(numbers, t_c)]
     if (stray := ~np.any([_used_by(part, t_c) for part in parts], axis=0)).any():
         raise InputError(
@@ -32,18 +32,18 @@ def fit_its90(t_c: Array, r: Array, numbers: Sequence[int], r_tpw: float | None)
         raise InputError(_("an ITS-90 curve needs a point at 0 °C or 0.01 °C, or the resistance at 0.01 °C"))
     w_near = _reference_w(t_c[near])
     for _round in range(3):  # carrying an ice point to 0.01 °C takes the thermometer's own curve
-        sensor, residuals_k, spare = _fit(t_c, r, parts, float(np.mean(r[near] / w_near)))
+        sensor, residuals_k, spares = _fit(t_c, r, parts, float(np.mean(r[near] / w_near)))
         w_near = sensor.signal(t_c[near]) / sensor.signal(WATER_C)
-    return sensor, residuals_k, spare
+    return sensor, residuals_k, spares
 
 
-def _fit(t_c: Array, r: Array, parts: Sequence[Subrange], r_tpw: float) -> tuple[Its90, Array, int]:
+def _fit(t_c: Array, r: Array, parts: Sequence[Subrange], r_tpw: float) -> tuple[Its90, Array, list[int]]:
     w, fitted, spares = r / r_tpw, [], []
     residuals_k = np.zeros_like(t_c)
     for part in sorted(parts, key=lambda part: part.range_c[0] - part.range_c[1]):  # the narrowest has the last word
         used = _used_by(part, t_c)
         telling = used & ~_near_water(t_c)
-        curve = _("ITS-90 sub-range {number}, besides the triple point of water").format(number=part.number)
+        curve = _("ITS-90 sub-range {number} (the point near 0 °C does not count)").format(number=part.number)
         spares.append(spare_temperatures(t_c[telling], len(part.coefficients), curve))
         fitted.append(_fit_part(part, t_c[telling], w[telling]))
         w_r = w[used] - deviation_function(fitted[-1])[0](w[used])
@@ -54,7 +54,7 @@ def _fit(t_c: Array, r: Array, parts: Sequence[Subrange], r_tpw: float) -> tuple
         "calibrated_from_c": min(float(t_c.min()), WATER_C),
         "calibrated_to_c": max(float(t_c.max()), WATER_C),
     }
-    return Its90.checked(values), residuals_k, min(spares)
+    return Its90.checked(values), residuals_k, spares
 
 
 def _fit_part(part: Subrange, t_c: Array, w: Array) -> Subrange:
@@ -77,12 +77,12 @@ def _fit_part(part: Subrange, t_c: Array, w: Array) -> Subrange:
 
 def _reference_w(t_c: Array) -> Array:
     cold, warm = reference_function(cold=True), reference_function(cold=False)
-    return np.where(t_c < WATER_C, cold.signal(np.minimum(t_c, WATER_C)), warm.signal(t_c))
+    return np.asarray(np.where(t_c < WATER_C, cold.signal(np.minimum(t_c, WATER_C)), warm.signal(t_c)))
 
 
 def _reference_t_c(w_r: Array) -> Array:
     cold, warm = reference_function(cold=True), reference_function(cold=False)
-    return np.where(w_r < 1, cold.temperature_c(np.minimum(w_r, 1)), warm.temperature_c(np.maximum(w_r, 1)))
+    return np.asarray(np.where(w_r < 1, cold.temperature_c(np.minimum(w_r, 1)), warm.temperature_c(np.maximum(w_r, 1))))
 
 
 def _near_water(t_c: Array) -> NDArray[np.bool_]:

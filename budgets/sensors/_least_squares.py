@@ -21,9 +21,10 @@ def spare_temperatures(t_c: Array, coefficients: int, curve: str) -> int:
             count, last_c = count + 1, point_c
     if count < coefficients:
         raise InputError(
-            _("too few points for {curve}: different temperatures needed: {needed}, given: {count}").format(
-                curve=curve, needed=coefficients, count=count
-            )
+            _(
+                "too few points for {curve}: the number of different temperatures is {count}, "
+                "and must be at least {needed}"
+            ).format(curve=curve, needed=coefficients, count=count)
         )
     return count - coefficients
 

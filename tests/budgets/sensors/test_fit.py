@@ -88,9 +88,9 @@ def test_its90_takes_a_given_triple_point_resistance():
     ("kind", "t_c", "options", "cause"),
     [
         ("cvd", [], {}, "no points"),
-        ("cvd", [0, 100], {}, "needed: 3, given: 2"),
-        ("cvd", [0, 0.01, 100, 100.02, -0.002], {}, "needed: 3, given: 2"),
-        ("cvd", [-40, 0, 100], {}, "needed: 4, given: 3"),
+        ("cvd", [0, 100], {}, "is 2, and must be at least 3"),
+        ("cvd", [0, 0.01, 100, 100.02, -0.002], {}, "is 2, and must be at least 3"),
+        ("cvd", [-40, 0, 100], {}, "is 3, and must be at least 4"),
         ("cvd", [0, 100, 200], {"unit": "mV"}, "needs resistances"),
         ("steinhart-hart", [0, 100], {}, "too few"),
         ("steinhart-hart", [0, 50, 100, 150], {}, "do not follow"),
@@ -106,6 +106,13 @@ def test_its90_takes_a_given_triple_point_resistance():
 def test_refusals(kind, t_c, options, cause):
     with pytest.raises(InputError, match=cause):
         fit_curve(kind, t_c, PT100.signal(t_c), **options)
+
+
+@pytest.mark.parametrize(("kind", "t_c"), [("cvd", [-40, 0, 100, 200, 300]), ("its90", [-80, -40, 0, 100, 200, 300])])
+def test_a_side_without_a_point_to_spare_is_warned_of(kind, t_c):
+    fit = fit_curve(kind, t_c, PT100.signal(t_c))
+    assert fit.residual_sd_k is not None
+    assert "Part of the range" in fit.warnings[0]
 
 
 def test_a_mistyped_point_is_named():
