@@ -20,8 +20,7 @@ _ONLY_FOR = {"degree": "polynomial", "subrange": "its90", "r_tpw": "its90"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", metavar="KIND", type=str.lower, choices=FIT_KINDS, help=", ".join(FIT_KINDS))
-    add_log_arguments(parser)
-    parser.set_defaults(time_column="none")
+    add_log_arguments(parser, times=False)
     parser.add_argument("--temperature", metavar="COLUMN", help=_("the name of the column of temperatures"))
     parser.add_argument("--signal", metavar="COLUMN", help=_("the name of the column of signals"))
     parser.add_argument("--degree", type=int, metavar="N", help=_("of a polynomial (default: 2)"))
