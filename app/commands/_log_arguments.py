@@ -24,13 +24,17 @@ _FLAGS = {
     "time_zone": ("--time-zone", "ZONE", N_("zone of the stamps, such as UTC or Europe/Berlin (default: local time)")),
     "backwards": ("--backwards", None, N_("where time goes back: carry on at the usual interval, or sort the rows")),
 }
+_TABLE_OPTIONS = ("thousands_mark", "separator", "encoding", "sheet")
 
 
-def add_log_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add FILE and the flags that answer what a file leaves open."""
+def add_log_arguments(parser: argparse.ArgumentParser, *, times: bool = True) -> None:
+    """Add FILE and the flags that answer what a file leaves open. Without ``times`` it is a plain table."""
     parser.add_argument("file", type=Path, metavar="FILE", help=_("a text log or an .xlsx workbook"))
     group = parser.add_argument_group(_("how to read the file (found from its content unless given)"))
     for name, (flag, value, text) in _FLAGS.items():
+        if not times and name not in _TABLE_OPTIONS:
+            parser.set_defaults(**{name: "none" if name == "time_column" else None})
+            continue
         choices = None if value else get_args(get_args(LogOptions.model_fields[name].annotation)[0])
         group.add_argument(flag, dest=name, metavar=value, choices=choices, help=_(text))
 

@@ -79,7 +79,7 @@ def read_axis(
     if not len(used):
         return None
     jumps = Jumps(times.seconds[used], rows.lines[used], warnings)
-    if clock.lacks_hours:
+    if times.wraps and clock.shape and clock.shape.lacks_hours:
         warnings.append(_("The times have only minutes and seconds, as Excel saves them; it may have cut digits too."))
         jumps.wrap(3600, _("The minutes start again at line {line}; that was taken for the next hour."))
     elif times.wraps:
@@ -105,7 +105,7 @@ def _zone(clock: Clock, options: LogOptions) -> tzinfo | None:
 def _start(times: _Times, row: int, zone: tzinfo | None) -> datetime | None:
     if times.origin_s is None or times.question:
         return None
-    start = wall_time(times.origin_s) + timedelta(seconds=float(times.seconds[row]))
+    start = wall_time(times.origin_s + float(times.seconds[row]))
     if times.offsets_s is None:
         return start.replace(tzinfo=zone)
     return start.replace(tzinfo=UTC).astimezone(timezone(timedelta(seconds=float(times.offsets_s[row]))))
@@ -114,15 +114,18 @@ def _start(times: _Times, row: int, zone: tzinfo | None) -> datetime | None:
 def _stamped(clock: Clock, rows: Rows, table: Table, options: LogOptions, warnings: list[str]) -> _Times:
     stamps = rows.columns[min(clock.stamps) if clock.time is None else clock.time]
     seconds = stamps["seconds"].copy()
-    if clock.date in (clock.time, min(clock.stamps) if clock.time is None else -1):
+    if clock.time in (clock.date, None):
         _fill_midnights(seconds, stamps["date"], dates_only=clock.time is None)
     if clock.number is not None:
         fractions = rows.columns[clock.number]
         seconds += np.where((fractions >= 0) & (fractions < 1), fractions, 0)
     if clock.date is None:
+        if clock.shape and not {"s", "fraction", "half"} & set(clock.shape.places):
+            warnings.append(_("Times such as 12:03 were taken for hours and minutes."))
         return _Times(seconds, _("{column}, times without a date").format(column=clock.heading), wraps=True)
     dates = read_dates(rows.columns[clock.date]["date"], seconds, table, clock.date, options)
-    warnings += [dates.warning] if dates.warning else []
+    if dates.warning:
+        warnings.append(dates.warning)
     valid = ~np.isnan(dates.days)
     if options.date_order and 2 * np.count_nonzero(valid) < np.count_nonzero(rows.columns[clock.date]["date"]):
         raise InputError(_("its dates cannot be read {order}").format(order=_(ORDER_NAMES[dates.order])))

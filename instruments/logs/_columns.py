@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from budgets.errors import InputError
 from instruments.logs._cells import Kind, NumberStyle, find_number_style
 from instruments.logs._names import clean_text, known_unit, name_and_unit
 from instruments.logs._options import LogOptions
-from instruments.logs._stamps import Shape, stamp_shape
+from instruments.logs._stamps import Shape, plain_stamp, read_stamps, stamp_shape
 from instruments.logs._table import Table
 from resources.language import _
 
@@ -26,6 +28,7 @@ _COUNTER_NAME = re.compile(
 _OTHER_NAME = re.compile(r"(?:.* )?alarm(?: .*)?|signature|status|range digits|disp digits")
 _COMMENT_NAMES = ("comment", "comments", "kommentar", "remark", "remarks", "bemerkung", "note", "notes", "status")
 _LABEL_NAMES = ("channel", "kanal", "sensor", "probe", "ch label")
+_UNIT_NAMES = ("unit", "units", "einheit")
 _READING_NAMES = ("reading", "value", "messwert", "wert")
 
 
@@ -40,13 +43,13 @@ class Clock:
     number: int | None = None
     """A plain number: the time itself, or the fraction of a second beside a stamp."""
     unit: str = ""
-    lacks_hours: bool = False
+    shape: Shape | None = field(default=None, compare=False)
     interval_s: float | None = None
     first_s: float = 0.0
 
     @property
     def stamps(self) -> set[int]:
-        return {self.date, self.time} - {None}  # type: ignore[return-value]
+        return {index for index in (self.date, self.time) if index is not None}
 
     @property
     def columns(self) -> set[int]:
@@ -97,6 +100,7 @@ def plan_columns(table: Table, options: LogOptions) -> Plan:
         for column in columns
         if column.index not in taken and _holds_readings(table, column, has_clock=bool(clocks))
     ]
+    words = ["" if index in taken else word for index, word in enumerate(words)]
     readings, labels = _one_reading_a_row(table, readings, words)
     check_channel_count(len(readings))
     numeric = [column.index for column in readings] + [clock.number for clock in clocks if clock.number is not None]
@@ -153,16 +157,22 @@ def _chosen_column(table: Table, columns: list[Column], wanted: str) -> int:
 
 def _stamped_clocks(table: Table, columns: list[Column]) -> list[Clock]:
     shapes = {column.index: shape for column in columns if (shape := _shape(table, column.index))}
-    dates = [index for index, shape in shapes.items() if not shape.has_time]
+    dates = [index for index, shape in shapes.items() if shape.has_date and not _tells_the_time(table, index)]
     fraction = next((column.index for column in columns if column.name.lower() == "fractional seconds"), None)
     clocks = []
     for index, shape in shapes.items():
-        if shape.has_time:
+        if shape.has_time and (index not in dates or len(shapes) == 1):
             date = index if shape.has_date else min(dates, key=lambda at: abs(at - index), default=None)
-            used = sorted({index, date, fraction} - {None})  # type: ignore[type-var]
-            clocks.append(Clock(_heading(table, *used), date, index, fraction, lacks_hours=shape.lacks_hours))
+            heading = _heading(table, *dict.fromkeys((date, index, fraction)))
+            clocks.append(Clock(heading, date, index, fraction, shape=shape))
     clocks.sort(key=lambda clock: clock.date is None)
     return clocks or [Clock(_heading(table, index), date=index) for index in dates[:1]]
+
+
+def _tells_the_time(table: Table, index: int) -> bool:
+    """A spreadsheet's dates come with a time, which is always midnight."""
+    stamps = read_stamps(np.array([plain_stamp(row.cell(index)) for row in table.sample[:50]], dtype="S"))
+    return bool((stamps["seconds"] > 0).any())
 
 
 def _heading(table: Table, *indices: int | None) -> str:
@@ -189,7 +199,7 @@ def _counted_clock(table: Table, column: Column) -> Clock:
 
 def _holds_readings(table: Table, column: Column, *, has_clock: bool) -> bool:
     kind, name = table.kinds[column.index], column.name.lower()
-    if name in (*_COMMENT_NAMES, "x_value", "fractional seconds") or kind is Kind.STAMP:
+    if name in (*_COMMENT_NAMES, *_UNIT_NAMES, "x_value", "fractional seconds") or kind is Kind.STAMP:
         return False
     if kind is not Kind.NUMBER:
         return bool(column.unit) or (kind is Kind.EMPTY and bool(name))
@@ -209,12 +219,12 @@ def _one_reading_a_row(table: Table, readings: list[Column], words: list[str]) -
     by_index = {column.index: column for column in readings}
     with_unit = {}
     for index, word in enumerate(words):
-        if word in ("unit", "units", "einheit") and (beside := by_index.get(index - 1) or by_index.get(index + 1)):
+        if word in _UNIT_NAMES and (beside := by_index.get(index - 1) or by_index.get(index + 1)):
             with_unit[beside.index] = by_index[beside.index] = replace(beside, unit_column=index)
     labels = [index for index, word in enumerate(words) if word in _LABEL_NAMES]
     if any(words[index] == "reading" for index in with_unit):
-        return list(with_unit.values()), labels  # the other numbers of a Keithley buffer are settings
-    if not any(word in _READING_NAMES for word in words):
+        by_index = with_unit  # the other numbers of a Keithley buffer are settings
+    elif not any(word in _READING_NAMES for word in words):
         labels = [index for index in labels if table.kinds[index] is Kind.TEXT or words[index] in ("channel", "kanal")]
     return [column for index, column in by_index.items() if index not in labels], labels
 

@@ -49,9 +49,8 @@ def read_dates(
         order, warning = _by_midnights(days, seconds[starts[1:]] - seconds[starts[1:] - 1]) or _by_habit(table, text)
         if order not in days:
             order, warning, question = next(iter(days)), "", _question(days, line, text)
-    elif distinct[-1] >= 100_000_000:
-        order = "ymd"
-    return Dates(np.repeat(days[order], lengths), order, warning, question)
+    year_first = packed[starts[lengths.argmax()]] >= 100_000_000
+    return Dates(np.repeat(days[order], lengths), "ymd" if year_first else order, warning, question)
 
 
 def _day(packed: int, order: str) -> float:

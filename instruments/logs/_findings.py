@@ -1,9 +1,11 @@
 """Puts into words how a log was read."""
 
+import re
+
 import numpy as np
 
 from instruments.logs._axis import Axis
-from instruments.logs._cells import OVERLOAD
+from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Plan
 from instruments.logs._log import LogChannel, LogPreview
 from instruments.logs._names import clean_text
@@ -12,9 +14,10 @@ from instruments.logs._sources import Source
 from instruments.logs._table import Table
 from resources.language import N_, _, ngettext
 
-__all__ = ["channel_warnings", "how_read", "preview", "row_warnings"]
+__all__ = ["channel_warnings", "column_warnings", "how_read", "preview", "row_warnings"]
 
 _PREVIEW_ROWS = 50
+_NEARLY_A_VALUE = re.compile(r"\d[.,:]\d|^[-+]?\d+ ?°")
 _MARKS = {"\t": N_("tab"), ";": N_("semicolon"), "|": N_("bar"), ",": N_("comma"), " ": N_("spaces"), ".": N_("point")}
 
 
@@ -105,6 +108,18 @@ def row_warnings(source: Source, rows: Rows, channels: list[LogChannel]) -> list
                 repeated,
             ).format(count=repeated)
         )
+    return warnings
+
+
+def column_warnings(table: Table, plan: Plan) -> list[str]:
+    """Name the columns that were left out although they may be meant as times or readings."""
+    used = {*plan.labels, *plan.comments, *(column.index for column in plan.columns)}
+    message = _("Column {number} is not used: “{example}” is neither a plain number nor a known form of time.")
+    warnings = []
+    for index, kind in enumerate(table.kinds):
+        cells = [row.cell(index) for row in table.sample[:_PREVIEW_ROWS] if row.kind(index) is Kind.TEXT]
+        if kind is Kind.TEXT and index not in used and cells and all(map(_NEARLY_A_VALUE.search, cells)):
+            warnings.append(message.format(number=index + 1, example=clean_text(cells[0])[:40]))
     return warnings
 
 

@@ -83,10 +83,17 @@ class Jumps:
             return change
         if step > _HOUR_S + self._usual_s and change:
             return change  # a pause over the change
-        # The log may come from another zone. Clocks go back by an hour early on a Sunday in spring or autumn.
+        # The log may come from another zone. Clocks change by an hour early on a Sunday in spring or autumn.
         day = wall_time(after)
-        is_the_night = day.weekday() == 6 and day.hour < 4 and day.month in (3, 4, 10, 11)
-        return -_HOUR_S if is_the_night and step < 0 <= step + _HOUR_S <= 2 * self._usual_s else 0.0
+        if day.weekday() != 6 or day.hour > 4 or day.month not in (3, 4, 9, 10, 11):
+            return 0.0
+        if abs(step - _HOUR_S - self._usual_s) < min(self._usual_s, 600):
+            self._warnings.append(
+                _("The time jumps an hour ahead at line {line}. If daylight saving began, give the time zone.").format(
+                    line=self._lines[row + 1]
+                )
+            )
+        return -_HOUR_S if step < 0 <= step + _HOUR_S <= 2 * self._usual_s else 0.0
 
     def settle(self, backwards: str | None) -> None:
         """Deal with what still runs backwards as the options say, or ask. Name a long gap."""

@@ -13,7 +13,7 @@ from budgets.errors import InputError
 from instruments.logs._axis import Axis, read_axis
 from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Clock, Column, Plan, check_channel_count, plan_columns
-from instruments.logs._findings import channel_warnings, how_read, preview, row_warnings
+from instruments.logs._findings import channel_warnings, column_warnings, how_read, preview, row_warnings
 from instruments.logs._log import Log, LogChannel
 from instruments.logs._names import clean_text, known_unit
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
@@ -77,7 +77,7 @@ def _assemble(path: Path, source: Source, table: Table, plan: Plan, rows: Rows, 
         check_channel_count(len(channels))
     channels = _named_apart(channels)
     kept = _count_dropped(rows, list(axes.values()))
-    warnings += row_warnings(source, rows, channels)
+    warnings += row_warnings(source, rows, channels) + column_warnings(table, plan)
     for channel in channels:
         warnings += channel_warnings(channel)
         channel.values[~(np.abs(channel.values) < OVERLOAD) | (channel.values == UNREADABLE)] = np.nan

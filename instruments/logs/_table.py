@@ -112,7 +112,7 @@ def _find_separator(lines: list[tuple[int, str]]) -> str:
 
 def _comma_or_none(lines: list[tuple[int, str]]) -> str:
     """Lines such as 23,1 are one column or two. Only a header can tell."""
-    alone = [cell_kind(line.strip()) is Kind.NUMBER for _number, line in lines]
+    alone = [cell_kind(line.strip()) is Kind.NUMBER and not {",", "."} <= set(line) for _number, line in lines]
     first = alone.index(True) if True in alone else len(lines)
     others = [_row(*line, ",") for line, single in zip(lines[first:], alone[first:], strict=True) if not single]
     if first == len(lines) or any(row.kinds.count(Kind.NUMBER) > 1 for row in others):
