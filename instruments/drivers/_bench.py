@@ -1,16 +1,17 @@
 """Finding out what is at an address, and connecting to it."""
 
 import contextlib
+from collections.abc import Generator
 from typing import NamedTuple
 
 from instruments.drivers._catalogue import profile_named, profiles
 from instruments.drivers._electrical_source import ElectricalSource
-from instruments.drivers._errors import LinkError, NoReplyError
+from instruments.drivers._errors import LinkError
 from instruments.drivers._heat_source import HeatSource
 from instruments.drivers._link import Link, Traffic
 from instruments.drivers._profile import HeatSourceProfile, ReadoutProfile, SourceProfile
 from instruments.drivers._readout import Readout
-from instruments.drivers._replies import shown
+from instruments.drivers._replies import is_clean, shown
 from instruments.drivers._setup import USUAL_LINK, InstrumentSetup, LinkSettings
 from instruments.drivers._steps import Step
 from instruments.drivers._visa import is_serial, visa_address
@@ -58,14 +59,15 @@ def identify(address: str, link: LinkSettings | None = None, traffic: Traffic | 
     address = visa_address(address)
     link = link or LinkSettings()
     heard = ""
-    for (query, settings), candidates in _probes(link, is_serial(address)).items():
-        reply = _reply_to(query, Link(address, address, settings, None, traffic))
-        for key, identity in candidates.items():
-            if reply and identity.accepts(reply):
-                return Identified(shown(reply), key, _needed(link, settings, key, is_serial(address)))
-        if query == _STANDARD_QUERY and reply.count(",") >= 3 and reply.isprintable():
-            return Identified(shown(reply), None, link)
-        heard = heard or reply
+    for attempt, ((query, settings), candidates) in enumerate(_probes(link, is_serial(address)).items()):
+        replies = _replies(Link(address, address, settings, None, traffic), query, first=attempt == 0)
+        with contextlib.closing(replies):
+            for reply in replies:
+                if key := next((key for key, identity in candidates.items() if identity.accepts(reply)), None):
+                    return Identified(reply, key, _needed(link, settings, key, is_serial(address)))
+                if query == _STANDARD_QUERY and reply.count(",") >= 3:
+                    return Identified(shown(reply), None, link)
+                heard = heard or reply
     if heard:
         return Identified(shown(heard), None, link)
     raise LinkError(
@@ -89,14 +91,15 @@ def _probes(link: LinkSettings, serial: bool) -> dict[tuple[str, LinkSettings], 
     return probes
 
 
-def _reply_to(query: str, link: Link) -> str:
-    link.open()
-    try:
-        return link.ask(query)
-    except NoReplyError:
-        return ""
-    finally:
-        link.close()
+def _replies(link: Link, query: str, *, first: bool) -> Generator[str, None, None]:
+    """Only the first attempt may fail: a port can refuse some settings, or wait for a handshake that never comes."""
+    with contextlib.closing(link):
+        try:
+            link.open()
+            yield from filter(is_clean, link.listen_after(query))
+        except LinkError:
+            if first:
+                raise
 
 
 def _needed(link: LinkSettings, working: LinkSettings, key: str, serial: bool) -> LinkSettings:

@@ -42,7 +42,7 @@ def profile_named(key: str) -> Profile:
 
 @cache
 def _shipped_files() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(resource_path("instruments").glob("*.toml"))}
+    return {path.stem: path for path in sorted(resource_path("instruments").glob("*.toml"), key=lambda path: path.stem)}
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import unicodedata
 
 from budgets.errors import InputError
 from budgets.numbers import format_number
@@ -64,6 +65,7 @@ class ElectricalSource(Instrument):
         self.standby()
 
     def _plan(self, value: float, unit: str, wires: int) -> tuple[Output, dict[str, str]]:
+        unit = unicodedata.normalize("NFKC", unit)
         way = next((way for way in self.profile.output if UNITS[way.quantity] == unit), None)
         if way is None:
             raise InputError(_("{name}: cannot give values in {unit}.").format(name=self.name, unit=shown(unit)))

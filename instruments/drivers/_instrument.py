@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = ["Instrument"]
 
 _LONGEST_ERROR_QUEUE = 100
+# The error query waits behind all the settings that were sent before it.
+_BACKLOG_S = 10
 _NO_ERROR = re.compile(r"[-+]?0+(\.0*)?(E[-+]?0+)? *(,|$)")
 
 
@@ -108,7 +110,7 @@ class Instrument:
         return ReplyError(f"{message} {advice_text(advice)}".rstrip())
 
     def _next_error(self) -> str:
-        if self.profile.errors is None or _NO_ERROR.match(reply := self._ask(self.profile.errors)):
+        if self.profile.errors is None or _NO_ERROR.match(reply := self._ask(self.profile.errors, _BACKLOG_S)):
             return ""
         self._link.distrust()
         return reply

@@ -3,11 +3,11 @@
 import re
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Literal, TypeVar
 
 from instruments.drivers._errors import InstrumentError, LinkError, NoReplyError
-from instruments.drivers._replies import shown
+from instruments.drivers._replies import is_clean, shown
 from instruments.drivers._setup import LinkSettings
 from instruments.drivers._steps import Step
 from instruments.drivers._visa import Port, is_serial, open_port
@@ -21,6 +21,7 @@ Traffic = Callable[[Literal["sent", "received"], bytes], None]
 _T = TypeVar("_T")
 _REPLY_LIMIT = 1_000_000
 _SIMULATOR_WAIT_S = 60
+_MOST_LINE_ENDS = 16
 _ENDS = {"CR": b"\r", "LF": b"\n", "CR LF": b"\r\n"}
 _LINE_END = re.compile(rb"[\r\n]")
 _XON_XOFF = b"\x11\x13"
@@ -105,6 +106,15 @@ class Link:
         self._echoes.clear()
         return reply
 
+    def listen_after(self, question: str) -> Iterator[str]:
+        """Ask an unknown instrument, and yield every line that comes within the time-out."""
+        if self.serial:
+            self.write("")  # Ends the noise that an attempt at another baud rate left in its buffer.
+        self.write(question)
+        deadline = time.monotonic() + self._timeout_s
+        while (line := self._next_line(deadline)) is not None:
+            yield line
+
     def ask_simulator(self, request: str) -> str:
         """Return a simulator's own reply. It is labelled, so the clock can run while the instrument plays dead."""
         self.write(request)
@@ -136,7 +146,7 @@ class Link:
         found = other = None
         deadline = time.monotonic() + self._timeout_s + self._last_extra_s
         while self._markers_owed and (line := self._next_line(deadline)) is not None:
-            if marker.accepts(line):
+            if marker.accepts(line) and is_clean(line):
                 found = line
                 self._markers_owed -= 1
                 deadline = time.monotonic() + self._timeout_s
@@ -168,9 +178,13 @@ class Link:
         return ""
 
     def _came_unasked(self) -> bool:
-        while not self._lines and not self._part.strip(b" ") and self._receive(0):
-            pass
-        return bool(self._lines or self._part.strip(b" "))
+        """Whether anything is waiting but the end of the last line."""
+        for _piece in range(_MOST_LINE_ENDS):
+            if self._lines or self._part.strip(b" "):
+                return True
+            if not self._receive(0):
+                return False
+        return True
 
     def _next_line(self, deadline: float) -> str | None:
         while True:

@@ -1,11 +1,11 @@
 """What a profile file may say about an instrument. docs/instruments.md explains each key."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
 from budgets.fields import Record
-from instruments.drivers._replies import PLAIN_REPLY, power_of
+from instruments.drivers._replies import PLAIN_REPLY, power_of, text_of
 from instruments.drivers._setup import UNITS, USUAL_LINK, LinkSettings, Quantity
 from instruments.drivers._steps import Channels, Command, Pattern, Reply, Step, Steps, advice_text, allow_blanks
 from resources.language import N_, _
@@ -96,16 +96,14 @@ class _Ranged(Record):
 
     def range_for(self, value: float) -> float | None:
         """Return the lowest range that holds a value, both in Ω, mV or mA; without ranges, the value itself."""
-        scale = 10.0 ** (power_of(self.quantity, self.unit) or 0)
-        tops = [round(top * scale, 9) for top in self.ranges] or [abs(value)]
-        return next((top for top in tops if abs(value) <= top), None)
+        return next((top for top in self._tops() or [abs(value)] if abs(value) <= top), None)
 
     def range_text(self, top: float) -> str:
         """Return what stands for a range in a command."""
-        scale = 10.0 ** (power_of(self.quantity, self.unit) or 0)
-        if self.range_codes:
-            return self.range_codes[[round(each * scale, 9) for each in self.ranges].index(top)]
-        return f"{top / scale:.9f}".rstrip("0").rstrip(".")
+        return self.range_codes[self._tops().index(top)] if self.range_codes else text_of(top, self.quantity, self.unit)
+
+    def _tops(self) -> list[float]:
+        return [round(top * 10.0 ** (power_of(self.quantity, self.unit) or 0), 9) for top in self.ranges]
 
 
 class Measure(_Ranged):
@@ -174,6 +172,7 @@ class ReadoutProfile(Profile):
             raise ValueError(_("a scanner takes no select, read or reply for a single quantity"))
         if self.family == "meter" and self.ready:
             raise ValueError(_("only a scanner takes the key ready"))
+        self._check_current_is_sent()
         of_all = ["channels", "count", *(["current"] if self.currents else [])]
         of_one = [*of_all, "channel", "range"]
         allow_blanks(of_all, self.setup, self.switch_current, self.finish, self.trigger)
@@ -183,6 +182,14 @@ class ReadoutProfile(Profile):
             allow_blanks(of_one, each.configure, each.select, [each.read])
             self._check_told_apart(each)
         return self
+
+    def _check_current_is_sent(self) -> None:
+        """Otherwise the self-heating would seem to be zero."""
+        steps = [*self.setup, *self.switch_current, *self.finish, *self.trigger]
+        steps += [step for each in self.measure for step in each.configure + each.select]
+        commands = [self.read, *(each.read or "" for each in self.measure), *(step.send for step in steps)]
+        if self.currents and "<current>" not in "".join(commands):
+            raise ValueError(_("with currents, a command must contain <current>"))
 
     def _check_told_apart(self, measure: Measure) -> None:
         """Otherwise every channel would show the value of the same one."""
@@ -214,7 +221,7 @@ class HeatSourceProfile(Profile):
 
     setup: Steps = ()
     check: Steps = ()
-    set: Annotated[Steps, Field(min_length=1)]
+    set: Steps
     decimals: int = Field(2, ge=0, le=4)
     read_back: Command
     read_back_reply: Reply = PLAIN_REPLY
@@ -226,6 +233,7 @@ class HeatSourceProfile(Profile):
     @model_validator(mode="after")
     def _check_commands(self) -> Self:
         allow_blanks(["value"], self.set)
+        _need_value(self.set)
         allow_blanks((), self.setup, self.check, self.start, self.stop, [self.read, self.read_back])
         return self
 
@@ -236,7 +244,7 @@ class Output(_Ranged):
     lowest: float = 0
     highest: float
     configure: Steps = ()
-    set: Annotated[Steps, Field(min_length=1)]
+    set: Steps
     wire_codes: dict[Literal["2", "3", "4"], Command] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -246,6 +254,7 @@ class Output(_Ranged):
         if max(abs(self.lowest), abs(self.highest)) > (cap := _CAPS[self.quantity]):
             raise ValueError(_("the limit is {limit} {unit}").format(limit=round(cap), unit=UNITS[self.quantity]))
         allow_blanks(["value", "range", *(["wires"] if self.wire_codes else [])], self.configure, self.set)
+        _need_value(self.set)
         return self
 
 
@@ -258,17 +267,24 @@ class SourceProfile(Profile):
     read_back: Command
     read_back_reply: Reply = PLAIN_REPLY
     operate: Steps
-    operating: Annotated[Steps, Field(min_length=1)]
-    standby: Annotated[Steps, Field(min_length=1)]
+    operating: Steps
+    standby: Steps
 
     @model_validator(mode="after")
     def _check_commands(self) -> Self:
         allow_blanks((), self.operate, self.operating, self.standby, [self.read_back])
+        if not all(any(step.expect for step in steps) for steps in (self.operating, self.standby)):
+            raise ValueError(_("operating and standby each need a step with expect"))
         return self
 
     @property
     def quantities(self) -> tuple[Quantity, ...]:
         return tuple(each.quantity for each in self.output)
+
+
+def _need_value(steps: Steps) -> None:
+    if not any("<value>" in step.send for step in steps):
+        raise ValueError(_("set must contain <value>"))
 
 
 FAMILIES: dict[str, type[Profile]] = {

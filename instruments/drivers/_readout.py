@@ -12,7 +12,7 @@ from instruments.drivers._errors import InstrumentError, NoReplyError, ReplyErro
 from instruments.drivers._instrument import Instrument
 from instruments.drivers._link import Traffic
 from instruments.drivers._profile import Card, ReadoutProfile
-from instruments.drivers._replies import fields_of, reading_of, shown
+from instruments.drivers._replies import fields_of, is_overload, reading_of, shown
 from instruments.drivers._setup import ChannelSetup, InstrumentSetup
 from instruments.drivers._steps import filled
 from instruments.readings import Flag, Reading
@@ -153,7 +153,7 @@ class Readout(Instrument):
             return True
         deadline = time.monotonic() + sweep_s
         while not self._status(ready.send) & ready.bit_value:
-            if time.monotonic() > deadline:
+            if time.monotonic() >= deadline:
                 return False
             self._pause(_POLL_S)
         return True
@@ -183,6 +183,8 @@ class Readout(Instrument):
         return reading
 
     def _reading(self, each: Input, question: str, reply: str) -> Reading:
+        if is_overload(reply):
+            return Reading.flagged(Flag.OVERLOAD)
         fields = fields_of(each.measure.reply or self.profile.reply, reply) or {}
         reading = reading_of(fields, each.measure.quantity, each.measure.unit)
         if reading.flag == Flag.GARBLED or fields.get("channel", each.name).lstrip("0") != each.name.lstrip("0"):

@@ -1,6 +1,7 @@
 """Numbers on the wire: from a reply to a reading, and from a value to its text in a command."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 from instruments.drivers._setup import Quantity
@@ -12,6 +13,8 @@ __all__ = [
     "fields_of",
     "huber_reading",
     "huber_text",
+    "is_clean",
+    "is_overload",
     "power_of",
     "reading_of",
     "shown",
@@ -43,7 +46,7 @@ def reading_of(fields: dict[str, str] | None, quantity: Quantity, unit: str) -> 
     """Return the value in Ω, mV, mA or °C. A number that names no unit is in the given one."""
     if fields is None or not _NUMBER.fullmatch(number := fields.get("value", "")):
         return Reading.flagged(Flag.GARBLED)
-    if abs(float(number)) >= _OVERLOAD:
+    if is_overload(number):
         return Reading.flagged(Flag.OVERLOAD)
     power = power_of(quantity, fields.get("unit", unit))
     if power is None:
@@ -53,12 +56,12 @@ def reading_of(fields: dict[str, str] | None, quantity: Quantity, unit: str) -> 
 
 def power_of(quantity: Quantity, unit: str) -> int | None:
     """Return the power of ten from a unit to ours, or None if it is no unit of that quantity."""
-    return _POWERS[quantity].get(unit.upper())
+    return _POWERS[quantity].get(unicodedata.normalize("NFKC", unit).upper())
 
 
 def text_of(value: float, quantity: Quantity, unit: str) -> str:
     """Write a value in Ω, mV or mA in the instrument's unit, with a point and without an exponent."""
-    exact = Decimal(f"{round(value, 9) + 0.0:.8g}").scaleb(-_POWERS[quantity][unit.upper()])
+    exact = Decimal(f"{round(value, 9) + 0.0:.8g}").scaleb(-(power_of(quantity, unit) or 0))
     return f"{exact.normalize():f}"
 
 
@@ -76,6 +79,16 @@ def huber_reading(fields: dict[str, str] | None) -> Reading:
         return Reading.flagged(Flag.GARBLED)
     hundredths = int(word, 16)
     return Reading((hundredths - 0x10000 if hundredths - 0x10000 >= _HUBER_LOWEST else hundredths) / 100)
+
+
+def is_clean(reply: str) -> bool:
+    """Whether a reply is free of the bytes that noise or a wrong baud rate leaves."""
+    return reply.isprintable() and reply.replace("°", "").isascii()
+
+
+def is_overload(reply: str) -> bool:
+    """Whether a reply is nothing but the number that stands for an overload, however it is spelt."""
+    return len(reply) <= LONGEST_FIELD and bool(_NUMBER.fullmatch(reply)) and abs(float(reply)) >= _OVERLOAD
 
 
 def shown(text: str) -> str:

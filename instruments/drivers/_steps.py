@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from budgets.fields import Record
+from instruments.drivers._replies import LONGEST_FIELD
 from resources.language import N_, _
 
 __all__ = ["Channels", "Command", "Pattern", "Reply", "Step", "Steps", "advice_text", "allow_blanks", "filled"]
@@ -103,7 +104,7 @@ class Step(Record):
 
     def accepts(self, reply: str) -> bool:
         """Whether this is the expected reply."""
-        return len(reply) <= 300 and re.search(self.expect or "", reply) is not None
+        return len(reply) <= LONGEST_FIELD and re.search(self.expect or "", reply) is not None
 
 
 Steps = tuple[Annotated[Step, BeforeValidator(lambda step: {"send": step} if isinstance(step, str) else step)], ...]

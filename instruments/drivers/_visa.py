@@ -34,8 +34,8 @@ def list_addresses() -> list[str]:
 
 def _listed(manager: Any, bus: str) -> list[str]:
     from pyvisa.constants import InterfaceType
-    from pyvisa_py.highlevel import PyVisaLibrary
-    from pyvisa_py.sessions import Session
+    from pyvisa_py.highlevel import PyVisaLibrary  # type: ignore[import-untyped]
+    from pyvisa_py.sessions import Session  # type: ignore[import-untyped]
 
     if isinstance(manager.visalib, PyVisaLibrary):
         # Its own list_resources broadcasts on the network, whatever the filter.
@@ -47,7 +47,7 @@ def visa_address(typed: str) -> str:
     """Return the VISA address for what a user typed: such an address, a serial port, or host:port."""
     from pyvisa.rname import InvalidResourceName, parse_resource_name
 
-    address = typed.strip()
+    address = re.sub(r"(?i)::(INSTR|SOCKET)$", lambda kind: kind[0].upper(), typed.strip())
     if port := re.fullmatch(r"(?i:COM)([0-9]+)|(/dev/\S+)", address):
         address = f"ASRL{port[1] or port[2]}::INSTR"
     elif host := re.fullmatch(r"([\w.-]+):([0-9]{1,5})", address):
