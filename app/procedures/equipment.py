@@ -87,6 +87,9 @@ class ReferenceThermometer(Equipment):
     hysteresis_k: Annotated[
         _Size, _millikelvin(N_("Hysteresis ±"), N_("0 for an SPRT, or if the certificate's U includes it."))
     ] = None
+    current_ma: Annotated[
+        float, Field(gt=0), Ask(N_("Measuring current"), "mA", hint=N_("The one for which its coefficients hold."))
+    ] = 1.0
     diameter_mm: Annotated[float | None, Field(gt=0), Ask(N_("Diameter"), "mm")] = None
     sensor_length_mm: Annotated[
         float, Field(ge=0), Ask(N_("Length of the sensor"), "mm", hint=N_("40 mm where it is not known."))
