@@ -1,0 +1,8 @@
+"""Budgets as Excel workbooks with live formulas, and their way back."""
+
+from budgets.workbook._book import BudgetWorkbook, write_workbook
+from budgets.workbook._budget_sheet import BudgetCells
+from budgets.workbook._reader import read_workbook
+from budgets.workbook._table_sheet import TableValue
+
+__all__ = ["BudgetCells", "BudgetWorkbook", "TableValue", "read_workbook", "write_workbook"]
