@@ -92,7 +92,8 @@ def entry_text(quantity: Quantity, row: Row | None, key: str) -> str:
 def with_shown_unit(text: str, unit: str) -> str:
     """Check a typed value, and give a bare number the unit that is shown."""
     text = text.strip().removeprefix("±").strip()
-    return text if split_value(text)[1] or not unit else f"{text} {unit}"
+    given = split_value(text)[1]
+    return f"{text.replace(',', '.')} {'' if given else unit}".strip()
 
 
 def with_row(budget: Budget, before: Quantity, after: Quantity) -> Budget:
@@ -181,7 +182,7 @@ def _read_distribution(text: str) -> Distribution:
     labels = {key: _(label) for key, label in display.DISTRIBUTIONS.items()}
     for key in ("normal", "constant", *BOUNDED):
         if text.casefold() in (key, labels[key].casefold()):
-            return key  # type: ignore[return-value]
+            return key
     raise InputError(_("Choose one of: {choices}").format(choices=", ".join(labels.values())))
 
 

@@ -14,8 +14,6 @@ from widgets.budget_editor._cells import INPUTS, column_title, entered
 
 __all__ = ["block_text", "new_constant", "pasted"]
 
-_FORMULA = ("=", "+", "-", "@")
-
 
 def block_text(lines: Sequence[Sequence[str]]) -> str:
     """Write cells with tabs between them, so that a spreadsheet takes none for a formula."""
@@ -60,7 +58,11 @@ def _inert(cell: str) -> str:
         return cell
     if re.match(r"-[0-9.,]+(e-?[0-9]+)? ", cell):
         return "−" + cell[1:]
-    return "'" + cell if cell.startswith(_FORMULA) else cell
+    return "'" + cell if cell.startswith(("=", "+", "-", "@")) else cell
+
+
+def _plain(cell: str) -> str:
+    return re.sub(r"^'(?=[-=+@])", "", re.sub(r"^−(?=[0-9])", "-", cell.strip()))
 
 
 def _read_block(text: str, keys: Sequence[str]) -> list[list[str]]:
@@ -68,9 +70,7 @@ def _read_block(text: str, keys: Sequence[str]) -> list[list[str]]:
         lines = list(csv.reader(io.StringIO(text.rstrip("\r\n"), newline=""), "excel-tab"))
     except csv.Error as error:
         raise InputError(_("the clipboard does not hold cells")) from error
-    lines = [
-        [(cell[1:] if cell[:1] == "'" and cell[1:2] in _FORMULA else cell).strip() for cell in line] for line in lines
-    ]
+    lines = [[_plain(cell) for cell in line] for line in lines]
     if lines and lines[0][:1] == [column_title(keys[0])]:
         del lines[0]
     if any(any(line[len(keys) :]) for line in lines):
@@ -79,16 +79,18 @@ def _read_block(text: str, keys: Sequence[str]) -> list[list[str]]:
 
 
 def _with_line(budget: Budget, symbol: str, cells: dict[str, str], row: Row | None, *, constant: bool) -> Budget:
-    if symbol == parse_model(budget.model).result:
+    if cells.get("stated", "").startswith("U ="):  # the result row
         return budget
     known = next((quantity for quantity in budget.quantities if quantity.symbol == symbol), None)
     if known:
         return entered(budget, known, row, cells)
-    if "stated" in cells and "distribution" not in cells:
-        raise InputError(_("a new row needs its distribution"))
+    if cells.keys() & {"stated", "standard", "contribution"} and not cells.keys() >= {"stated", "distribution"}:
+        raise InputError(_("a new row needs its uncertainty or half-width, and its distribution"))
     quantity = (new_constant(budget) if constant else edit.new_row(budget)).changed(symbol=symbol)
     sensitivity = cells.get("sensitivity", "1")
     if split_value(sensitivity) != (1, "") and symbol not in parse_model(budget.model).symbols:
+        if split_value(sensitivity)[1]:  # the row is not in the result's unit, so its cells name their own
+            quantity = quantity.changed(estimate="0", half_width="0")
         # Sensitivities come from the model, so a pasted one goes into it.
         factor = new_constant(budget, f"c_{symbol}", sensitivity)
         budget = edit.add_row(budget, factor).changed(model=f"{budget.model} + {factor.symbol}*{symbol}")

@@ -68,7 +68,9 @@ class _Details(View):
         Field(ge=1),
         Ask(N_("Effective number"), hint=N_("How many independent readings they are worth."), when=_counted),
     ] = None
-    unit: Annotated[str, Ask(N_("Unit of the readings"), when=_for("readings"))] = ""
+    unit: Annotated[
+        str, Ask(N_("Unit of the readings"), when=lambda view: view.way == "readings" or bool(view.readings))
+    ] = ""
     dof: Annotated[
         float | None,
         Field(ge=1),
@@ -98,8 +100,8 @@ class DetailsPanel(StepForm[_Details]):
     """How the row's uncertainty is stated, its degrees of freedom and its source note."""
 
     def __init__(self, draft: Draft) -> None:
-        self._awaited = ""
-        """The row whose first readings are still to be typed."""
+        self._awaited: _Details | None = None
+        """What was chosen for a row whose first readings are still to be typed."""
         super().__init__(draft)
         self.setAccessibleName(_("Row details"))
         self._background = Background(self)
@@ -119,15 +121,16 @@ class DetailsPanel(StepForm[_Details]):
         quantity = self.draft.quantity(self.draft.symbol)
         if quantity is None:
             return _Details(check=self.check)
-        values = {key: getattr(quantity, key) or "" for key in _TEXTS} | {
+        values: dict[str, Any] = {key: getattr(quantity, key) or "" for key in _TEXTS} | {
             key: getattr(quantity, key) for key in _OTHERS
         }
+        unit = quantity.unit or estimate_unit(quantity, self.draft.rows.get(quantity.symbol))
         return _Details(
             uid=f"{self.draft.index} {quantity.symbol}",
             check=self.check,
             way="readings" if self._awaited else way_of(quantity),
             readings=readings_text(quantity),
-            unit=quantity.unit or estimate_unit(quantity, self.draft.rows.get(quantity.symbol)),
+            unit=self._awaited.unit if self._awaited else unit,
             **values,
         )
 
@@ -143,7 +146,7 @@ class DetailsPanel(StepForm[_Details]):
 
     def take(self, view: _Details) -> None:
         self.draft.edit(self.accessibleName(), lambda step: self.written(step, view))
-        self._awaited = self.draft.symbol if view.way == "readings" and not view.readings else ""
+        self._awaited = view if view.way == "readings" and not view.readings else None
         self.refresh()
 
     def refresh(self) -> None:
@@ -161,7 +164,7 @@ class DetailsPanel(StepForm[_Details]):
         self.remark.say(waiting if self._awaited else _remark(self.draft.rows.get(quantity.symbol)), "muted")
 
     def _start_afresh(self) -> None:
-        self._awaited = ""
+        self._awaited = None
         self.refresh()
 
     def _choose_file(self) -> None:

@@ -1,5 +1,6 @@
 """The budget being edited: its steps, its result and its history."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -80,10 +81,12 @@ class Draft(QObject):
     def check(self, step: Budget) -> None:
         """Raise the `InputError` for which this state of the open step would be refused."""
         if self.result and (problem := _outcome(self._with_step(step))[1]):
-            raise InputError(problem)
+            raise InputError(_cause(step, problem, self.symbol))
 
-    def edit(self, place: str, change: Callable[[Budget], Budget], *, force: bool = False) -> Refusal | None:
-        """Change the open step, or say why not."""
+    def edit(
+        self, place: str, change: Callable[[Budget], Budget], *, row: str = "", force: bool = False
+    ) -> Refusal | None:
+        """Change the open step, or say why not. ``row`` is the symbol that ``place`` names already."""
         if self.read_only:
             return None
         try:
@@ -95,7 +98,7 @@ class Draft(QObject):
         budget = self._with_step(step)
         outcome = _outcome(budget)
         if outcome[1] and self.result and not force:
-            return self.refuse(Refusal(place, outcome[1], step))
+            return self.refuse(Refusal(place, _cause(step, outcome[1], row), step))
         self.past.append((self.budget, self.index))
         self.future = []
         self._take(budget, outcome, next(i for i, known in enumerate(_steps(budget)) if known is step))
@@ -155,6 +158,11 @@ def _outcome(budget: Budget) -> tuple[Result | None, str]:
         return evaluate(budget), ""
     except InputError as error:
         return None, str(error)
+
+
+def _cause(step: Budget, problem: str, row: str) -> str:
+    """Drop from the whole budget's problem the way to the step and row that the user is looking at."""
+    return re.sub(rf"^[^:]* \({re.escape(row)}\): ([a-z_]+: )?", "", _outcome(step)[1]) or problem
 
 
 def _steps(budget: Budget) -> list[Budget]:

@@ -47,6 +47,7 @@ class BudgetEditor(QWidget):
         self._tabs = QTabBar()
         self._tabs.setExpanding(False)
         self._tabs.setDrawBase(False)
+        self._tabs.tabBarClicked.connect(self.commit)
         self._tabs.currentChanged.connect(draft.open_step)
         self._title = TextLabel(bold=True, wrap=False)
         self._title.setMinimumWidth(1)
@@ -75,8 +76,6 @@ class BudgetEditor(QWidget):
         ``keep_view`` keeps the open step, the selection and the scroll position. ``keep_undo`` keeps the history,
         and is only for the same budget worked out again: undo must not bring back another point's values.
         """
-        if not keep_view or not (keep_undo or budget == self._draft.budget):
-            self._table.drop_entry()
         self._draft.load(budget, keep_step=keep_view, keep_undo=keep_undo)
         if not keep_view:
             self._table.selectionModel().clear()
@@ -111,7 +110,7 @@ class BudgetEditor(QWidget):
             self._undo,
             self._redo,
         )
-        self._buttons = [action_button(action) for action in actions]
+        self._buttons = [action_button(action, self.commit) for action in actions]
         for button in self._buttons:
             top.addWidget(button)
         rows = QVBoxLayout()
@@ -136,7 +135,7 @@ class BudgetEditor(QWidget):
         for number, (key, panel) in enumerate(_PANELS.items(), 1):
             action = add_action(self, _(panel[0]), f"Ctrl+{number}", partial(self._toggle_panel, key))
             action.setCheckable(True)
-            button = self._panel_buttons[key] = action_button(action)
+            button = self._panel_buttons[key] = action_button(action, self.commit)
             button.setObjectName(key)
             bar.addWidget(button)
         bar.addStretch()

@@ -107,6 +107,7 @@ class Cells(QStyledItemDelegate):
         text_colour = option.palette.color(QPalette.ColorGroup.Active, QPalette.ColorRole.Text)
         colour = text_colour if quantity.enabled else tone_colour("muted")
         painter.save()
+        painter.fillRect(option.rect, option.palette.base())
         if mark and key in ("estimate", "stated"):
             painter.fillRect(option.rect, tint(mark[1]))
         self._draw_ground(painter, option, index)
@@ -134,7 +135,7 @@ class Cells(QStyledItemDelegate):
         box.setCurrentText(index.data())
         box.setMinimumWidth(box.sizeHint().width())
         box.activated.connect(lambda: self._finish(box))
-        QTimer.singleShot(0, box, box.showPopup)
+        QTimer.singleShot(0, box, lambda: box.showPopup() if box.isVisible() else None)
         return box
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
@@ -191,7 +192,7 @@ class Cells(QStyledItemDelegate):
         if quantity.budget:
             source = _("from step {number}").format(number=self._rows.draft.step_number(quantity.budget))
         rest = rect.adjusted(painter.fontMetrics().horizontalAdvance(index.data() + "  "), 0, 0, 0)
-        if rest.width() > 4 * rect.height() // 2:
+        if rest.width() > 2 * rect.height():
             _draw_cell(painter, rest, "note", source, tone_colour("muted"))
 
 

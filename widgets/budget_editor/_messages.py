@@ -1,6 +1,6 @@
 """What is said below the table: why an entry was refused, the result sentence, warnings and the legend."""
 
-import html
+import re
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
@@ -10,7 +10,7 @@ from resources.language import _
 from widgets.budget_editor._draft import Draft, Refusal
 from widgets.budget_editor._equation import missing_symbols, with_missing_rows
 from widgets.budget_editor._rows import MARKS
-from widgets.budget_editor._typeset import FittedText
+from widgets.budget_editor._typeset import FittedText, runs_html
 from widgets.labels import TextLabel, plain_tip
 from widgets.theme import Tone, tone_colour
 
@@ -90,15 +90,20 @@ class Summary(FittedText):
     def _refresh(self) -> None:
         draft, lines = self._draft, []
         if problem := draft.step_problem or draft.problem:
-            lines.append(_line("⚠ " + _("No result yet: {cause}").format(cause=problem), "bad"))
+            lines.append(self._line("⚠ " + _("No result yet: {cause}").format(cause=problem), "bad"))
         if result := draft.step_result:
-            lines.append(f"<b>{_line(result.statement)}</b>")
-            lines += [_line(f"⚠ {warning}", "warning") for warning in result.warnings]
+            lines.append(f"<b>{self._line(result.statement)}</b>")
+            lines += [self._line(f"⚠ {warning}", "warning") for warning in result.warnings]
             if notes := display.notes(result):
-                lines.append(_line("  ·  ".join(notes), "muted"))
+                lines.append(self._line("  ·  ".join(notes), "muted"))
         self.setHtml("<br>".join(lines))
 
-
-def _line(text: str, tone: Tone | None = None) -> str:
-    colour = f"color:{tone_colour(tone).name()}" if tone else ""
-    return f'<span style="white-space:pre-wrap;{colour}">{html.escape(text)}</span>'
+    def _line(self, text: str, tone: Tone | None = None) -> str:
+        """Set a sentence, with subscripts for the step's symbols."""
+        result = self._draft.step_result
+        symbols = {*self._draft.rows, result.symbol} if result else set()
+        runs: list[display.Run] = []
+        for word in re.split(r"(\b[^\W_]+_\w+)", text):
+            runs += display.symbol_runs(word) if word in symbols else [display.Run(word)]
+        colour = f"color:{tone_colour(tone).name()}" if tone else ""
+        return f'<span style="{colour}">{runs_html(runs, self.font())}</span>'

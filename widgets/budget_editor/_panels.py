@@ -41,7 +41,7 @@ class ConstantsPanel(QWidget):
         table = RowTable(draft, constants=True)
         buttons = QVBoxLayout()
         for action in (table.add, table.remove):
-            buttons.addWidget(action_button(action))
+            buttons.addWidget(action_button(action, table.setFocus))
         buttons.addStretch()
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

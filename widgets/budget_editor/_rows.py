@@ -109,7 +109,9 @@ class Rows(QAbstractTableModel):
             return not self.draft.edit(quantity.symbol, lambda step: with_row(step, quantity, switched))
         self._flagged.pop((quantity.symbol, key), None)
         row, place = self.draft.rows.get(quantity.symbol), f"{quantity.symbol}, {column_title(key)}"
-        if refusal := self.draft.edit(place, lambda step: entered(step, quantity, row, {key: value})):
+        if refusal := self.draft.edit(
+            place, lambda step: entered(step, quantity, row, {key: value}), row=quantity.symbol
+        ):
             self._flagged[quantity.symbol, key] = value, refusal.cause
         self._repaint()
         return not refusal

@@ -34,8 +34,10 @@ def add_action(owner: QWidget, text: str, keys: str | _Keys, slot: Callable[[], 
     return action
 
 
-def action_button(action: QAction) -> QToolButton:
+def action_button(action: QAction, commit: Callable[[], object]) -> QToolButton:
+    """Make a button. A click does not take the focus, so ``commit`` must take what is still being typed."""
     button = QToolButton()
+    button.pressed.connect(commit)
     button.setDefaultAction(action)
     return button
 
@@ -73,10 +75,13 @@ class RowTable(QTableView):
         self.switch.setVisible(not constants)
         add_action(self, _("Copy"), _Keys.Copy, self._copy)
         self._paste_action = add_action(self, _("Paste"), _Keys.Paste, self._paste)
+        for action in self.actions():  # not while a cell is typed in: its row must stay where it is
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.doubleClicked.connect(self._open)
         self.selectionModel().selectionChanged.connect(self._follow_cursor)
         self.selectionModel().currentChanged.connect(self._follow_cursor)
         draft.updated.connect(self.refresh)
+        draft.moved.connect(self._drop_entry)
 
     def refresh(self) -> None:
         self.rows.refresh()
@@ -102,9 +107,10 @@ class RowTable(QTableView):
             flag = QItemSelectionModel.SelectionFlag.ClearAndSelect
             self.selectionModel().select(QItemSelection(cells[0], cells[-1]), flag)
 
-    def drop_entry(self) -> None:
+    def _drop_entry(self) -> None:
         """Close a cell that is being typed in, without taking its text."""
         if editor := self.indexWidget(self.currentIndex()):
+            editor.setProperty("modified", False)
             self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
