@@ -3,10 +3,11 @@
 import numpy as np
 
 from instruments.stability._band import Band
+from instruments.stability._forecast import Forecast
 from instruments.stability._history import LONGEST_S, Flags, Floats, History
 from instruments.stability._recent import Recent
 from instruments.stability._settings import GateSettings
-from instruments.stability._settling import BLOCKS, estimate_remaining, fit_lines, windows_s
+from instruments.stability._settling import BLOCKS, estimate_remaining, fit_windows, windows_s
 
 __all__ = ["Detector"]
 
@@ -16,24 +17,31 @@ _STAYS_SETTLED = 2.0
 _SMALLEST_JUMP = 0.5
 _LEVEL_READINGS = 4
 _LEVEL_SIGMAS = 5.0
+_CREEP_SIGMAS = 4.0
 _BAND_DRIFT_S = 600.0
 
 
 class Detector:
     """The state of each series since one moment. A series' unit is that of the tolerance."""
 
-    def __init__(self, settings: GateSettings, tolerance: float, resolutions: Floats, start_s: float) -> None:
-        series = len(resolutions)
+    def __init__(
+        self, settings: GateSettings, tolerance: float, resolutions: Floats, start_s: float, *, differences: bool
+    ) -> None:
+        """The series are the channels and, with ``differences``, each later channel minus the first."""
+        self._differences = differences
+        series = 2 * len(resolutions) - 1 if differences else len(resolutions)
         self._settings = settings
         self._band = Band(settings.band_s) if settings.rule == "band" else None
         self._tolerance = settings.band_k if self._band else tolerance
         self._start_s = self._looked_s = self._now_s = start_s
         self._history = History(series, start_s)
-        self._recent = Recent(resolutions)
+        self._recent = Recent(resolutions, series)
         self._undisturbed_since_s = np.full(series, start_s)
         self._level = np.zeros(series)
         self._scatter = np.zeros(series)
-        self._past_excess = np.full(series, np.nan)
+        self._block_scatter = np.zeros(series)
+        self._window_s = np.zeros(series)
+        self._forecast = Forecast(series, start_s)
         self.watching = False
         """While set, a settled series is not judged afresh: only a jump or a clear move unsettles it."""
         self.settled = np.zeros(series, dtype=bool)
@@ -53,11 +61,6 @@ class Detector:
         """The last reading that was believed, or NaN."""
         return self._recent.latest
 
-    @property
-    def read_at_s(self) -> Floats:
-        """When that reading was taken."""
-        return self._recent.time_s
-
     def silent(self) -> Flags:
         """Tell which series are long overdue, by their own usual interval."""
         return self._now_s - self._recent.time_s > np.maximum(4 * self._recent.interval_s, 60.0)
@@ -69,6 +72,8 @@ class Detector:
     def add(self, time_s: float, values: Floats) -> None:
         """Take one scan, with NaN for no reading."""
         self._now_s = time_s
+        if self._differences:
+            values = np.concatenate((values, values[1:] - self._reference(values)))
         believed = self._screen(values)
         self._history.add(time_s, values, believed)
         self._recent.add(time_s, values, believed)
@@ -77,8 +82,15 @@ class Detector:
         self._watch(believed)
         pause_s = min(max(_LOOK_PER_ELAPSED * (time_s - self._start_s), _LOOK_EVERY_S[0]), _LOOK_EVERY_S[1])
         if time_s - self._looked_s >= pause_s:
-            self._look()
+            (self._watch_creep if self.watching else self._look)()
             self._looked_s = time_s
+
+    def _reference(self, values: Floats) -> Floats:
+        """A device that is read between the reference's readings is compared with the last of them."""
+        if not np.isnan(values[0]):
+            return values[:1]
+        read_s = self._recent.time_s
+        return np.where(read_s[0] > read_s[1 : len(values)], self.latest[0], np.nan)
 
     def _screen(self, values: Floats) -> Flags:
         """Hold back a reading that jumps: the next one tells a spike, which is forgotten, from a step."""
@@ -107,54 +119,55 @@ class Detector:
         self.move = np.where(moved, move, 0.0)
         self._unsettle(stepped | moved)
 
+    def _watch_creep(self) -> None:
+        """A mean over minutes shows a move that ripple hides in single readings."""
+        if not self.settled.any():
+            return
+        last = self._history.blocks(np.array([self._window_s[self.settled].max() / 4]), 1)
+        move = last.value[0, 0] - self._level
+        allowed = 1.5 * self._tolerance + _CREEP_SIGMAS * self._block_scatter + self._recent.resolution()
+        moved = self.settled & (last.readings[0, 0] > 0) & (np.abs(move) > allowed)
+        self.move = np.where(moved, move, self.move)
+        self._unsettle(moved)
+
     def _unsettle(self, which: Flags) -> None:
         self.settled &= ~which
         self._undisturbed_since_s[which] = self._now_s
         self.excess[which] = np.inf
-        self._past_excess[which] = self.time_to_go_s[which] = np.nan
+        self.drift[which] = 0.0
+        self.time_to_go_s[which] = np.nan
 
     def _look(self) -> None:
-        if self.watching:
-            return
-        excess = self._band_excess(self._band) if self._band else self._settling_excess()
-        self._scatter = np.maximum(self._scatter, self._recent.scatter())
-        self.excess = excess
-        self.settled = excess <= np.where(self.settled & (self._band is None), _STAYS_SETTLED, 1.0)
-        self._forecast()
+        self.excess = self._band_excess(self._band) if self._band else self._settling_excess()
+        self._scatter = np.maximum(self._block_scatter, self._recent.scatter())
+        # Among a hundred channels one is always having an unlucky minute, so a settled one is given some slack.
+        self.settled = self.excess <= np.where(self.settled & (self._band is None), _STAYS_SETTLED, 1.0)
+        to_go_s = self._forecast.update(self._now_s, self.excess, self._now_s - self._undisturbed_since_s)
+        self.time_to_go_s = np.where(self.settled, 0.0, to_go_s)
 
     def _settling_excess(self) -> Floats:
         resolution = self._recent.resolution()
         tolerance = np.maximum(self._tolerance, resolution / 2)
-        lengths_s = windows_s(min(self._now_s - self._start_s, LONGEST_S))
+        lengths_s = windows_s(min(max(self._now_s - self._undisturbed_since_s.min(), 1.0), LONGEST_S))
         estimate = estimate_remaining(
-            self._history.blocks(lengths_s, BLOCKS, np.arange(len(resolution))),
+            self._history.blocks(lengths_s, BLOCKS),
             lengths_s,
             latest=self.latest,
             undisturbed_s=self._now_s - self._undisturbed_since_s,
             tolerance=tolerance,
             hidden=np.maximum(resolution - 2 * self._recent.flicker(), 0),
         )
-        self._level, self._scatter = estimate.level, estimate.scatter
-        self.drift = np.where(np.abs(estimate.drift) > 2 * estimate.drift_error, estimate.drift, 0.0)
+        fit = estimate.fit
+        self._level, self._block_scatter, self._window_s = fit.level, fit.scatter, estimate.window_s
+        self.drift = np.where(np.abs(fit.drift) > 2 * fit.drift_error, fit.drift, 0.0)
         return estimate.remaining / tolerance
 
     def _band_excess(self, band: Band) -> Floats:
         """A steady ramp can cross a band slowly enough to stay in it, so the drift is held to half the band too."""
         length_s = self._settings.band_s
-        blocks = self._history.blocks(np.array([length_s]), BLOCKS, np.arange(len(self.settled)))
-        level, drift, error, self._scatter = (part[0] for part in fit_lines(blocks))
-        self._level, self.drift = level, np.where(np.abs(drift) > 4 * error, drift, 0.0)
+        fit = fit_windows(self._history.blocks(np.array([length_s]), BLOCKS))
+        self._level, self._block_scatter, self._window_s[:] = fit.level[0], fit.scatter[0], length_s
+        self.drift = np.where(np.abs(fit.drift[0]) > 4 * fit.drift_error[0], fit.drift[0], 0.0)
         width = np.maximum(band.width(), 2 * np.abs(self.drift) * max(length_s, _BAND_DRIFT_S))
         excess = width / (np.maximum(self._tolerance, self._recent.resolution()) * (1 + 1e-9))
         return np.where(self._now_s - self._undisturbed_since_s >= length_s, excess, np.inf)
-
-    def _forecast(self) -> None:
-        """Carry on the rate at which the excess has lately been shrinking."""
-        known = np.isfinite(self.excess)
-        excess = np.log(np.where(known, np.maximum(self.excess, 1e-3), np.nan))
-        memory_s = np.clip(0.1 * (self._now_s - self._undisturbed_since_s), 60.0, 1800.0)
-        past = np.fmax(self._past_excess, excess)
-        self._past_excess = excess + (past - excess) * np.exp((self._looked_s - self._now_s) / memory_s)
-        rate = (past - excess) / memory_s
-        to_go_s = np.maximum(excess, 0) / np.where(rate > 0, rate, np.nan)
-        self.time_to_go_s = np.where(self.settled, 0.0, np.where(to_go_s < 100 * memory_s, to_go_s, np.nan))

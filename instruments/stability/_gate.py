@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from budgets.numbers import format_number
 from instruments.stability._detector import Detector
-from instruments.stability._history import Floats
 from instruments.stability._settings import USUAL_TARGET_U_K, GateSettings, default_tolerance_k
 from resources.language import _
 
@@ -84,22 +83,14 @@ class StabilityGate:
         values[~np.isfinite(values)] = np.nan
         if self._detector is None:
             self._start_s = time_s
-            resolutions_k = np.concatenate((self._resolutions_k, self._resolutions_k[1:] + self._resolutions_k[0]))
-            self._detector = Detector(self._settings, self.tolerance_k, resolutions_k, time_s)
+            self._detector = Detector(self._settings, self.tolerance_k, self._resolutions_k, time_s, differences=True)
         detector = self._detector
         self._now_s = max(time_s, self._now_s)
         detector.watching = self._averaging
-        detector.add(self._now_s, np.concatenate((values, self._differences_k(detector, values))))
+        detector.add(self._now_s, values)
         if self._averaging:
             return self._while_averaging(detector)
         return self._on_the_way(detector) or self._while_settling(detector)
-
-    def _differences_k(self, detector: Detector, values: Floats) -> Floats:
-        """A device that is read between the reference's readings is compared with the last of them."""
-        if not np.isnan(values[0]):
-            return np.asarray(values[1:] - values[0])
-        fresh = detector.read_at_s[0] > detector.read_at_s[1 : len(values)]
-        return np.where(fresh, values[1:] - detector.latest[0], np.nan)
 
     def _while_averaging(self, detector: Detector) -> Verdict:
         disturbed = np.flatnonzero(self._judged & ((detector.jump != 0) | (detector.move != 0)))
@@ -110,22 +101,19 @@ class StabilityGate:
 
     def _on_the_way(self, detector: Detector) -> Verdict | None:
         """Wait for the reference to come halfway, or as near to the set-point as a source's own error explains."""
-        reference_c = float(detector.latest[0])
-        if self._expected_c is not None and not np.isnan(reference_c):
-            distance_k = abs(reference_c - self._expected_c)
-            if self._first_distance_k is None:
-                self._first_distance_k = distance_k
-            near_k = _SOURCE_ERROR_K + _SOURCE_ERROR_PER_K * abs(self._expected_c)
-            if distance_k > max(near_k, self._first_distance_k / 2):
-                self._arrived_s = None
-                reason = _("{channel} is {distance} from the set-point")
-                return Verdict(
-                    False, False, self._names[0], reason.format(channel=self._names[0], distance=_kelvin(distance_k))
-                )
-            if distance_k > near_k and not detector.settled[0]:
-                self._arrived_s = None
-                return None
-        if self._arrived_s is None:
+        distance_k = 0.0 if self._expected_c is None else abs(float(detector.latest[0]) - self._expected_c)
+        if np.isnan(distance_k):
+            return None
+        if self._first_distance_k is None:
+            self._first_distance_k = distance_k
+        near_k = _SOURCE_ERROR_K + _SOURCE_ERROR_PER_K * abs(self._expected_c or 0.0)
+        if distance_k > max(near_k, self._first_distance_k / 2):
+            self._arrived_s = None
+            reason = _("{channel} is {distance} from the set-point")
+            return Verdict(
+                False, False, self._names[0], reason.format(channel=self._names[0], distance=_kelvin(distance_k))
+            )
+        if self._arrived_s is None and (distance_k <= near_k or detector.settled[0]):
             self._arrived_s = self._now_s
         return None
 
@@ -145,7 +133,7 @@ class StabilityGate:
             return Verdict(False, reason=_("Waiting in case the source has yet to respond"), time_to_go_s=dead_s)
         return Verdict(True, reason=_("All channels are stable"), time_to_go_s=0.0)
 
-    def _worst(self, detector: Detector, waiting: np.ndarray) -> int:
+    def _worst(self, detector: Detector, waiting: NDArray[np.intp]) -> int:
         """A silent channel comes first; a difference is named only when the channels themselves have settled."""
         silent = waiting[detector.silent()[waiting]]
         channels = waiting[waiting < len(self._names)]

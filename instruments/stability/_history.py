@@ -14,7 +14,7 @@ LONGEST_S = 24 * 3600.0
 """How far back the history reaches."""
 
 _CAPACITY = 768
-_KEPT_AGES_S = np.geomspace(LONGEST_S, 1.0, 640)
+_KEPT_AGES_S = np.geomspace(1.1 * LONGEST_S, 1.0, 640)
 
 
 class Blocks(NamedTuple):
@@ -45,12 +45,12 @@ class History:
         self._sums[:, row] = self._sums[:, row - 1] + (valid, valid * elapsed_s, np.where(valid, values, 0.0))
         self._size += 1
 
-    def blocks(self, windows_s: Floats, blocks: int, series: NDArray[np.intp]) -> Blocks:
+    def blocks(self, windows_s: Floats, blocks: int) -> Blocks:
         """Cut each window, which ends now, into equal blocks."""
         times_s = self._times_s[: self._size]
         edges_s = times_s[-1] - windows_s[:, None] * np.linspace(1, 0, blocks + 1)
         rows = np.searchsorted(times_s, edges_s, side="right") - 1
-        count, time_s, value = np.diff(self._sums[:, rows[..., None], series], axis=2)
+        count, time_s, value = np.diff(self._sums[:, rows], axis=2)
         divisor = np.maximum(count, 1)
         return Blocks(count, (time_s - count * times_s[-1]) / divisor, value / divisor)
 

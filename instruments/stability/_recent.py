@@ -17,9 +17,8 @@ _COARSEST_DISPLAY = 1.0
 class Recent:
     """Each series' own last readings, newest last, however seldom it is read."""
 
-    def __init__(self, resolutions: Floats) -> None:
-        """A resolution of NaN is found from the readings."""
-        series = len(resolutions)
+    def __init__(self, resolutions: Floats, series: int) -> None:
+        """A channel's resolution of NaN is found from its readings. Further series are differences from the first."""
         self._given = resolutions
         self._smallest_change = np.full(series, np.inf)
         self._values = np.zeros((_KEPT, series))
@@ -50,13 +49,14 @@ class Recent:
 
     def resolution(self) -> Floats:
         """Return the display step: as given, else the smallest change seen, else the last decimal in use."""
-        found = np.where(np.isnan(self._given), self._smallest_change, self._given)
-        unknown = np.isnan(self._given) & (found > _COARSEST_DISPLAY * 1.001)
-        if unknown.any():
+        channels = len(self._given)
+        found = np.where(np.isnan(self._given), self._smallest_change[:channels], self._given)
+        unknown = np.flatnonzero(np.isnan(self._given) & (found > _COARSEST_DISPLAY * 1.001))
+        if len(unknown):
             digits = self._values[-1, unknown] / _DECIMAL_STEPS[:, None]
             fits = np.abs(digits - np.round(digits)) < 1e-4
             found[unknown] = (fits * _DECIMAL_STEPS[:, None]).max(axis=0)
-        return found
+        return np.concatenate((found, np.maximum(found[1:], found[0])))[: len(self._count)]
 
     def flicker(self) -> Floats:
         """Return the root mean square of the change from one reading to the next."""
@@ -65,7 +65,7 @@ class Recent:
 
     def scatter(self) -> Floats:
         """Return the standard deviation of the latest readings, ripple included."""
-        return np.asarray(self._values[-_KEPT // 2 :].std(axis=0))
+        return np.asarray(self._values[-_KEPT // 4 :].std(axis=0))
 
     def mean(self, readings: int) -> Floats:
         """Return the mean of that many latest readings."""

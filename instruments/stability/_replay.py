@@ -1,17 +1,22 @@
 """Recorded readings put through the live detector."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from instruments.stability._detector import Detector
-from instruments.stability._gate import StabilityGate
+from instruments.stability._gate import StabilityGate, Verdict
 from instruments.stability._history import Floats
+from instruments.stability._rows import drifting, level_rows, trimmed_end
 from instruments.stability._settings import GateSettings, default_tolerance_k
+from resources.language import _
 
 __all__ = ["Average", "Replay", "find_plateaus", "replay", "stable_times"]
+
+_MOST_SCANS = 20_000
+_LONGEST_MERGED_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Average:
     means_c: tuple[float, ...]
     """For each channel; NaN where it has no valid reading."""
     reason: str = ""
-    """Why it was discarded, if it was."""
+    """Why it was discarded, or what is doubtful about it."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ def stable_times(times_s: ArrayLike, values_c: ArrayLike, settings: GateSettings
     opened_s = np.full(values.shape[1], np.nan)
     if len(times):
         tolerance_k = settings.tolerance_k or default_tolerance_k()
-        detector = Detector(settings, tolerance_k, opened_s.copy(), times[0])
+        detector = Detector(settings, tolerance_k, opened_s.copy(), times[0], differences=False)
         for time_s, scan in zip(times, values, strict=True):
             detector.add(time_s, scan)
             if time_s - times[0] >= settings.minimum_soak_s:
@@ -60,40 +65,78 @@ def replay(
 ) -> Replay:
     """Wait and average as a run would. ``values_c`` is one channel, or a column for each with the reference first."""
     times, values = _table(times_s, values_c)
-    gate = StabilityGate(settings, names or [str(column + 1) for column in range(values.shape[1])])
+    gate = StabilityGate(settings, _names(names, values))
     discarded: list[Average] = []
     first, reason = None, ""
-    for row, time_s in enumerate(times):
-        verdict = gate.add(time_s, values[row])
+    for row, verdict in enumerate(_verdicts(gate, times, values)):
         reason = verdict.reason
         if first is None:
-            if verdict.stable:
-                first = row
-                gate.begin_averaging()
+            first = row if verdict.stable else None
         elif verdict.lost:
-            discarded.append(_average(times, values, first, row, reason))
+            discarded.append(_average(times, values, first, row - 1, reason))
             first = None
-        elif time_s - times[first] >= averaging_s:
+        elif times[row] - times[first] >= averaging_s:
             break
     average = None if first is None else _average(times, values, first, row)
     earliest = discarded[0] if discarded else average
     return Replay(earliest.start_s if earliest else None, average, tuple(discarded), reason)
 
 
-def find_plateaus(times_s: ArrayLike | None, values_c: ArrayLike, settings: GateSettings) -> list[Average]:
-    """Return every stretch from the gate's opening to the loss of stability, or the end."""
+def find_plateaus(
+    times_s: ArrayLike | None, values_c: ArrayLike, settings: GateSettings, names: Sequence[str] = ()
+) -> list[Average]:
+    """Return each stretch from the gate's opening until the readings leave that level, or end.
+
+    Without times nothing can be said about settling: a plateau is then a run of rows in which the first channel
+    is level, and its ``reason`` names any channel that still drifts.
+    """
     times, values = _table(np.arange(len(np.asarray(values_c))) if times_s is None else times_s, values_c)
-    gate = StabilityGate(settings, [str(column + 1) for column in range(values.shape[1])])
-    plateaus, first = [], None
-    for row, time_s in enumerate(times):
-        verdict = gate.add(time_s, values[row])
-        if first is None and verdict.stable:
-            first = row
+    gate = StabilityGate(settings, _names(names, values))
+    if times_s is None:
+        return [
+            _average(times, values, first, last, _doubt(values[first : last + 1], gate.tolerance_k, names))
+            for first, last in level_rows(values, gate.tolerance_k)
+        ]
+    starts, scans = _merged(times, values)
+    stable = [verdict.stable for verdict in _verdicts(gate, times[starts], scans)]
+    edges = np.append(starts, len(times))[np.flatnonzero(np.diff([0, *stable, 0]))].reshape(-1, 2)
+    spans = [(first, first + trimmed_end(values[first:end], gate.tolerance_k)) for first, end in edges]
+    return [_average(times, values, first, last) for first, last in spans if last - first >= 2]
+
+
+def _verdicts(gate: StabilityGate, times: Floats, values: Floats) -> Iterator[Verdict]:
+    """Average whenever the gate is open. Where the logger was off for a while, settling starts afresh."""
+    gaps_s = np.diff(times, prepend=times[:1])
+    longest_s = max(300.0, 10 * float(np.median(gaps_s))) if len(times) else 0.0
+    stable = False
+    for time_s, gap_s, scan in zip(times, gaps_s, values, strict=True):
+        if gap_s > longest_s:
+            gate.restart()
+        verdict = gate.add(time_s, scan)
+        if gap_s > longest_s and stable:
+            verdict = Verdict(False, True, reason=_("The readings have a gap"))
+        if stable := verdict.stable:
             gate.begin_averaging()
-        elif first is not None and verdict.lost:
-            plateaus.append(_average(times, values, first, row - 1))
-            first = None
-    return plateaus if first is None else [*plateaus, _average(times, values, first, len(times) - 1)]
+        yield verdict
+
+
+def _merged(times: Floats, values: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """Merge the rows of a long, dense log into scans of some seconds. Return each scan's first row, and its means."""
+    if len(times) <= _MOST_SCANS:
+        return np.arange(len(times)), values
+    length_s = min(max((times[-1] - times[0]) / _MOST_SCANS, 1.0), _LONGEST_MERGED_S)
+    starts = np.flatnonzero(np.diff((times - times[0]) // length_s, prepend=-1))
+    counts = np.add.reduceat(np.isfinite(values), starts, dtype=np.intp)
+    return starts, np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts, counts, np.nan)
+
+
+def _doubt(rows: Floats, tolerance_k: float, names: Sequence[str]) -> str:
+    channels = [name for name, column in zip(_names(names, rows), rows.T, strict=True) if drifting(column, tolerance_k)]
+    return _("Still drifting: {channels}").format(channels=", ".join(channels)) if channels else ""
+
+
+def _names(names: Sequence[str], values: Floats) -> Sequence[str]:
+    return names or [_("Channel {number}").format(number=column + 1) for column in range(values.shape[1])]
 
 
 def _table(times_s: ArrayLike, values_c: ArrayLike) -> tuple[Floats, Floats]:
