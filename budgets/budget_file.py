@@ -50,7 +50,7 @@ class _Reader:
                 version = document.pop("format", None)
                 if version is None:
                     raise InputError(_("format = 1 is missing; is this a budget file?"))
-                if version != _FORMAT:
+                if version not in (_FORMAT, str(_FORMAT)):
                     raise InputError(_("format: this version of Icepoint reads only format 1"))
                 self._done[key] = self._budget(document, path.parent, (*chain, key))
         return self._done[key]

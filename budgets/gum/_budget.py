@@ -1,11 +1,14 @@
 """What goes into an evaluation: a budget as its file holds it."""
 
-from typing import Annotated, Any, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from budgets.errors import InputError
 from budgets.fields import Record
 from budgets.gum.model import checked_symbol
+from budgets.numbers import parse_number
 from budgets.sensors import AnySensor
 from resources.language import _
 
@@ -106,9 +109,9 @@ class Budget(Record):
     correlations: tuple[Correlation, ...] = ()
     sensors: dict[_Symbol, AnySensor] = Field(default_factory=dict)
     """An entry "dut" gives the model the functions dut(t) and t_from_dut(R)."""
-    result_is: Literal["value", "deviation", "correction"] = "value"
+    result_is: Annotated[Literal["value", "deviation", "correction"], BeforeValidator(_as_word)] = "value"
     """What the model computes."""
-    report_as: Literal["deviation", "correction"] | None = None
+    report_as: Annotated[Literal["deviation", "correction"] | None, BeforeValidator(_as_word)] = None
     """What the result sentence states, where that is the other one: the sign turns."""
     slope: _Value = None
     """Signal per kelvin ("0.37 Ω/K") or a row's symbol, to state the result in K too. Else the model's sensor's."""
@@ -120,8 +123,11 @@ class Budget(Record):
     @classmethod
     def _known_coverage(cls, value: object) -> object:
         word = _as_word(value)
-        if word in Rule.__args__:  # type: ignore[attr-defined]
+        if word in get_args(Rule):
             return word
+        if isinstance(value, str):
+            with suppress(InputError):
+                value = parse_number(value)
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 1000:
             raise ValueError(_("must be a positive number k, or auto, student-t, rectangular, trapezoid or exact"))
         return value

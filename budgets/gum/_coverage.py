@@ -12,7 +12,7 @@ from budgets.gum._result import Coverage, Pair, Row
 from budgets.numbers import format_number
 from resources.language import _
 
-__all__ = ["find_coverage", "percent"]
+__all__ = ["dof_text", "find_coverage", "percent"]
 
 # EA-4/02, S9.14 and S10.13: rows dominate when the rest is at most this part of them.
 _REST_OVER_DOMINANT = 0.3
@@ -23,6 +23,11 @@ _RELIABLE_DOF = 9
 def percent(probability: float) -> str:
     """Write a probability as a number of per cent."""
     return format_number(round(100 * probability, 2))
+
+
+def dof_text(dof: float) -> str:
+    """Write degrees of freedom, without digits that make no difference."""
+    return "> 1000" if 1000 < dof < math.inf else format_number(round(dof, 1))
 
 
 def find_coverage(
@@ -73,7 +78,7 @@ def _student(dof: float, probability: float | None, why: str = "") -> Coverage:
     """The degrees of freedom are rounded down, as EA-4/02 annex E asks."""
     probability = probability or 0.9545
     whole = max(1, math.floor(dof * (1 + 1e-9))) if dof < 1e15 else math.inf
-    reason = _("Student's t distribution; effective degrees of freedom: {dof}.").format(dof=format_number(whole))
+    reason = _("Student's t distribution; effective degrees of freedom: {dof}.").format(dof=dof_text(whole))
     return Coverage("student-t", student_factor(whole, probability), probability, f"{why} {reason}".strip())
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -31,6 +31,7 @@ _VALUES_PER_BLOCK = 1 << 19
 _TASK = 65_536
 _MOST_THREADS = 8
 _BINS = 100
+_UNSEEN_TAIL = 0.0005
 _Array = NDArray[np.float64]
 
 
@@ -88,7 +89,7 @@ def _run(
     progress: Callable[[float], object] | None,
     cancel: Callable[[], bool] | None,
 ) -> _Array:
-    """Return each trial's distance from the linear result, sorted, with NaN at the end where there is none."""
+    """Return each trial's distance from the linear result, or NaN where the model has no value."""
     sampler, sensors = Sampler(result), sensor_calls(result.budget, result.model)
     block = min(_BLOCK, _VALUES_PER_BLOCK // (sampler.drawn or 1))
     centre = result.value * result.factor + result.offset
@@ -121,36 +122,27 @@ def _run(
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
-    outputs.sort()
     return outputs
 
 
 def _summary(result: Result, outputs: _Array, seed: int) -> MonteCarlo:
-    deviations = outputs[: np.searchsorted(outputs, np.inf)]
-    count = deviations.size
-    if count < outputs.size / 2:
-        raise InputError(_("Monte Carlo: the model has no value in most of the trials"))
-    mean = float(deviations.mean())
-    squares = sum(float(np.square(deviations[i : i + _TASK] - mean).sum()) for i in range(0, count, _TASK))
-    u = math.sqrt(squares / (count - 1))
-
-    def quantile(part: float) -> float:
-        return float(deviations[min(max(round(part * count - 0.5), 0), count - 1)])
-
+    sample = _Sample(outputs)
     # k = 2 is stated as about 95 %, but is judged by what it covers in the normal distribution that it assumes.
     normal = result.coverage.rule in ("fixed", "normal") and not result.budget.probability
     judged = math.erf(result.k / math.sqrt(2)) if normal else result.probability
     tail, expanded = (1 - judged) / 2, result.k * result.u
+    margin = 2 * math.sqrt(tail * (1 - tail) / sample.count)
+    quantile = sample.tails(max(tail + margin, (1 - result.probability) / 2, _UNSEEN_TAIL))
     miss = max(abs(quantile(tail) + expanded), abs(quantile(1 - tail) - expanded))
-    margin = 2 * math.sqrt(tail * (1 - tail) / count)
     scatter = max(quantile(part + margin) - quantile(part - margin) for part in (tail, 1 - tail)) / 2
+    mean, u = sample.moments()
     tolerance = _tolerance(result.u or u) + 1e-14 * abs(result.value)
     holds = None if abs(miss - tolerance) < scatter else miss <= tolerance
     verdict = _verdict(holds, miss, tolerance, result.uncertainty_unit)
     if holds is False and -expanded <= quantile(tail) and quantile(1 - tail) <= expanded:
         verdict += " " + _("The linear interval is the wider one, so it errs on the safe side.")
-    first, last = quantile(0.0005), quantile(0.9995)
-    pad = (last - first) / 20 or 1e-9 * (abs(result.value) or 1)
+    first, last = quantile(_UNSEEN_TAIL), quantile(1 - _UNSEEN_TAIL)
+    pad = max((last - first) / 20, 1e-11 * (abs(result.value) + abs(first))) or 1e-9
     edges = np.linspace(first - pad, last + pad, _BINS + 1)
     return MonteCarlo(
         trials=outputs.size,
@@ -165,9 +157,9 @@ def _summary(result: Result, outputs: _Array, seed: int) -> MonteCarlo:
         tolerance=tolerance,
         linear_holds=holds,
         verdict=verdict,
-        warnings=_warnings(result, outputs.size - count),
+        warnings=_warnings(result, outputs.size - sample.count),
         edges=tuple((result.value + edges).tolist()),
-        counts=tuple(np.diff(np.searchsorted(deviations, edges)).tolist()),
+        counts=sample.histogram(edges),
     )
 
 
@@ -196,3 +188,43 @@ def _warnings(result: Result, lost: int) -> tuple[str, ...]:
         message = _("With two degrees of freedom or fewer in {symbols}, only the interval is meaningful, not u.")
         warnings.append(message.format(symbols=", ".join(wide)))
     return tuple(warnings)
+
+
+class _Sample:
+    """The trials that have a value. It works in place or in pieces, so that no second array of their size is made."""
+
+    def __init__(self, outputs: _Array) -> None:
+        self._values = outputs
+        self.count = outputs.size - sum(int(np.count_nonzero(np.isnan(piece))) for piece in self._pieces())
+        if self.count < outputs.size / 2:
+            raise InputError(_("Monte Carlo: the model has no value in most of the trials"))
+        if self.count < outputs.size:
+            outputs.partition(self.count)
+            self._values = outputs[: self.count]
+
+    def _pieces(self) -> Iterator[_Array]:
+        return (self._values[start : start + _TASK] for start in range(0, self._values.size, _TASK))
+
+    def moments(self) -> tuple[float, float]:
+        """Return the mean and the standard deviation."""
+        mean = float(self._values.mean())
+        squares = sum(float(np.square(piece - mean).sum()) for piece in self._pieces())
+        return mean, math.sqrt(squares / (self.count - 1))
+
+    def tails(self, part: float) -> Callable[[float], float]:
+        """Sort only this part of the trials at each end, and return the quantile function that holds there."""
+        size = min(math.ceil(part * self.count) + 2, self.count // 2)
+        self._values.partition(size)
+        self._values[size:].partition(-size)
+        self._values[:size].sort()
+        self._values[-size:].sort()
+        return lambda share: float(self._values[min(max(round(share * self.count - 0.5), 0), self.count - 1)])
+
+    def histogram(self, edges: _Array) -> tuple[int, ...]:
+        """Count the trials between evenly spaced edges."""
+        counts = np.zeros(edges.size + 1, dtype=np.int64)
+        width = (edges[-1] - edges[0]) / (edges.size - 1)
+        for piece in self._pieces():
+            places = (np.clip(piece, edges[0] - width / 2, edges[-1] + width / 2) - edges[0]) / width + 1
+            counts += np.bincount(places.astype(np.intp), minlength=counts.size)
+        return tuple(counts[1:-1].tolist())

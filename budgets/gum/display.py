@@ -7,6 +7,7 @@ from typing import Literal
 
 from budgets.errors import InputError
 from budgets.gum._budget import Budget, Quantity
+from budgets.gum._coverage import dof_text
 from budgets.gum._result import Result, Row
 from budgets.gum._statement import factor_text, with_unit
 from budgets.gum.model import Call, Node, Number, Power, Product, Sum, Symbol, parse_model
@@ -180,7 +181,7 @@ def notes(result: Result) -> list[str]:
             lines.append(message.format(symbol=row.symbol, count=row.count, effective=effective))
     lines += [f"r({pair.first}, {pair.second}) = {format_number(pair.r, decimals=3)}" for pair in result.pairs]
     if math.isfinite(result.dof):
-        lines.append(_("Effective degrees of freedom: {dof}").format(dof=format_number(round(result.dof, 1))))
+        lines.append(_("Effective degrees of freedom: {dof}").format(dof=dof_text(result.dof)))
     if result.coverage.rule != "fixed":
         lines.append(result.coverage.reason)
     return lines

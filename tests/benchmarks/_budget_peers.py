@@ -12,7 +12,8 @@ def suncal_run(budget):
     model = suncal.Model(f"y = {budget['expression']}")
     for name, row in budget["rows"].items():
         variable = model.var(name).measure(row["value"])
-        if row["distribution"] == "rectangular":
+        # Suncal gives NaN for a rectangle without width.
+        if row["distribution"] == "rectangular" and row["u"]:
             variable.typeb(dist="uniform", a=row["u"] * math.sqrt(3))
         elif row["distribution"] == "normal":
             variable.typeb(dist="normal", std=row["u"])

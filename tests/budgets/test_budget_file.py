@@ -91,6 +91,16 @@ def test_a_bad_file_is_named_with_place_and_cause(tmp_path, text, message):
         read_budget(written(tmp_path / "b.toml", text))
 
 
+def test_a_file_as_people_type_and_save_it(tmp_path):
+    head = HEAD.replace("1", '"1"') + 'coverage = "2,5"\nresult_is = "Deviation"\n'
+    text = head + ROW + 'estimate = "−1,5\u00a0K"\ndistribution = "Normal"\nstandard = "±2 mK"\ndof = inf\n'
+    (tmp_path / "b.toml").write_text(text, encoding="utf-16", newline="\r\n")
+    assert (
+        "deviation is -1.5000 K with an expanded uncertainty U = 0.0050 K"
+        in evaluate(read_budget(tmp_path / "b.toml")).statement
+    )
+
+
 def test_chains_end_at_twenty(tmp_path):
     assert evaluate(read_budget(chain(tmp_path, 20))).u == 0.002
     with pytest.raises(InputError, match="limit of 20"):

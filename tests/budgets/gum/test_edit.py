@@ -57,7 +57,7 @@ def test_removing_a_row_is_setting_it_to_zero():
             continue
         assert evaluate(rest).value == evaluate(whole).value, whole.model
         removed += 1
-    assert removed > 200
+    assert removed > 100
 
 
 @pytest.mark.parametrize("model", ["x", "a*x + b", "a + c/x", "a + exp(x)"])

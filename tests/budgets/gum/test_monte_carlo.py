@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -15,6 +16,8 @@ def test_a_square_at_zero_has_the_chi_squared_distribution():
     assert (found.value, found.u, found.high) == pytest.approx((100, 141.4, 502.4), rel=0.01)
     assert found.linear_holds is False
     assert len(found.edges) == len(found.counts) + 1
+    below = [math.erf(math.sqrt(max(edge, 0) / 200)) * found.trials for edge in found.edges]
+    assert found.counts == pytest.approx([high - low for low, high in itertools.pairwise(below)], abs=1500)
     assert 0.999 * found.trials < sum(found.counts) <= found.trials
 
 
