@@ -9,28 +9,19 @@ from numpy.typing import NDArray
 
 from budgets.errors import InputError
 from instruments.logs._columns import Clock
-from instruments.logs._dates import ORDER_NAMES, read_dates
+from instruments.logs._dates import read_dates
 from instruments.logs._jumps import Jumps, find_zone, wall_time
-from instruments.logs._options import LogOptions, LogQuestion
+from instruments.logs._options import DATE_ORDERS, TIME_UNITS, LogOptions, LogQuestion
 from instruments.logs._rows import Rows
 from instruments.logs._stamps import date_fields, plain_stamp, read_stamps
 from instruments.logs._table import Table
-from resources.language import N_, _
+from resources.language import _
 
 __all__ = ["Axis", "read_axis"]
 
 _DAY_S = 86_400.0
 _EXCEL_1970 = 25_569
-_UNITS = {
-    "s": (1.0, N_("seconds")),
-    "ms": (1e-3, N_("milliseconds")),
-    "min": (60.0, N_("minutes")),
-    "h": (3600.0, N_("hours")),
-    "d": (_DAY_S, N_("days")),
-    "unix": (1.0, N_("Unix seconds")),
-    "unix-ms": (1e-3, N_("Unix milliseconds")),
-    "excel": (_DAY_S, N_("spreadsheet day numbers")),
-}
+_SECONDS = {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": _DAY_S, "unix": 1, "unix-ms": 1e-3, "excel": _DAY_S}
 
 
 @dataclass(frozen=True)
@@ -128,10 +119,10 @@ def _stamped(clock: Clock, rows: Rows, table: Table, options: LogOptions, warnin
         warnings.append(dates.warning)
     valid = ~np.isnan(dates.days)
     if options.date_order and 2 * np.count_nonzero(valid) < np.count_nonzero(rows.columns[clock.date]["date"]):
-        raise InputError(_("its dates cannot be read {order}").format(order=_(ORDER_NAMES[dates.order])))
+        raise InputError(_("its dates cannot be read {order}").format(order=_(DATE_ORDERS[dates.order])))
     first_day = dates.days[valid.argmax()] if valid.any() else 0
     seconds += (dates.days - first_day) * _DAY_S
-    order = _("order of day and month unknown") if dates.question else _(ORDER_NAMES[dates.order])
+    order = _("order of day and month unknown") if dates.question else _(DATE_ORDERS[dates.order])
     times = _Times(seconds, f"{clock.heading}, {order}", first_day * _DAY_S, question=dates.question)
     if not np.isnan(stamps["offset_s"]).all():
         times.offsets_s = np.where(np.abs(stamps["offset_s"]) < _DAY_S, stamps["offset_s"], np.nan)
@@ -148,8 +139,7 @@ def _fill_midnights(seconds: NDArray[np.float64], dates: NDArray[np.int64], *, d
 def _counted(clock: Clock, values: NDArray[np.float64], options: LogOptions, warnings: list[str]) -> _Times:
     values = np.where(np.abs(values) < 1e14, values, np.nan)
     unit = options.time_unit or _unit_of(clock, values[~np.isnan(values)][:1000], warnings)
-    factor, name = _UNITS[unit]
-    times = _Times(values * factor, f"{clock.heading}, {_(name)}")
+    times = _Times(values * _SECONDS[unit], f"{clock.heading}, {_(TIME_UNITS[unit])}")
     if unit in ("unix", "unix-ms", "excel"):
         if unit == "excel":
             times.seconds = np.round(times.seconds - _EXCEL_1970 * _DAY_S, 3)
@@ -172,7 +162,7 @@ def _unit_of(clock: Clock, values: NDArray[np.float64], warnings: list[str]) -> 
     unit = "excel" if 30_000 < usual < 70_000 and in_days else "s"
     warnings.append(
         _("{column} names no unit; its numbers were taken for {unit}.").format(
-            column=clock.heading, unit=_(_UNITS[unit][1])
+            column=clock.heading, unit=_(TIME_UNITS[unit])
         )
     )
     return unit

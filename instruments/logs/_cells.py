@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
 
+from instruments.logs._names import known_unit
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
 from instruments.logs._stamps import stamp_shape
 from resources.language import _
 
-__all__ = ["OVERLOAD", "Kind", "NumberStyle", "cell_kind", "find_number_style", "split_cells"]
+__all__ = ["OVERLOAD", "Kind", "NumberStyle", "cell_kind", "find_number_style", "split_cells", "split_unit"]
 
 OVERLOAD = 9.9e37
 """From this magnitude up, a value is an instrument's mark for no reading."""
@@ -23,6 +24,8 @@ _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[
 _MAY_BE_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _OVERLOAD_WORD = re.compile(r"[-+]?(?:inf|infinity|ol|ovld|over(?:load|flow|range)?|under(?:range)?|open|oc|burnout)")
 _MISSING_WORD = re.compile(r"[-+]?nan|n/?a|n\.a\.|null|none|err|error|#[a-z/0]+[!?]|#n/?[av]|##+|[-–—*?]+")
+_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s][^\d]{0,9})")
+_UNITS_IN_CELLS = ("°C", "°F", "K", "Ω", "kΩ", "V", "mV", "µV", "mA", "%RH")
 _ZEROS = str.maketrans("123456789", "0" * 9)
 
 
@@ -53,12 +56,19 @@ def cell_kind(cell: str) -> Kind:
 
 @lru_cache(maxsize=4096)
 def _kind_of_shape(shape: str) -> Kind:
-    plain = _plain(shape)
+    plain = _plain(split_unit(shape)[0])
     if _NUMBER.fullmatch(plain) or _GROUPED.fullmatch(plain):
         return Kind.NUMBER
     if _OVERLOAD_WORD.fullmatch(plain) or _MISSING_WORD.fullmatch(plain):
         return Kind.MISSING
     return Kind.STAMP if stamp_shape(shape) else Kind.TEXT
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """Take the unit off a reading such as "20.5 °C"."""
+    match = _WITH_UNIT.fullmatch(cell)
+    unit = known_unit(match[2]) if match else ""
+    return (match[1], unit) if match and unit in _UNITS_IN_CELLS else (cell, "")
 
 
 def _plain(cell: str) -> str:
@@ -74,9 +84,14 @@ class NumberStyle:
     thousands_mark: str | None
     """None while nothing is known about it."""
 
-    def read(self, cell: str, line: int) -> float | None:
-        """Return a cell's number, infinity for an overload's word, NaN if it is empty and None for other text."""
+    def read(self, cell: str, line: int, unit: str = "") -> float | None:
+        """Return a cell's number, infinity for an overload's word, NaN if it is empty and None for other text.
+
+        The number may be followed by its column's unit, but by no other.
+        """
         plain = _plain(cell)
+        if unit and not plain[-1:].isdigit() and (parts := split_unit(cell))[1] == unit:
+            plain = _plain(parts[0])
         if doubtful := _MAY_BE_GROUPED.fullmatch(plain):
             if doubtful[1] == self.thousands_mark:
                 return float(plain.replace(doubtful[1], ""))
@@ -103,7 +118,7 @@ def find_number_style(columns: Sequence[Sequence[tuple[int, str]]], options: Log
     for column in columns:
         has_hundreds = any(re.fullmatch(r"[-+]?[1-9][0-9]{2}", cell) for _line, cell in column)
         for line, cell in column:
-            plain = _plain(cell)
+            plain = _plain(split_unit(cell)[0])
             if match := _MAY_BE_GROUPED.fullmatch(plain):
                 doubtful.setdefault(match[1], (line, cell))
                 if has_hundreds and match.start(1) <= 2 and abs(float(plain[: match.start(1)])) < 10:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from budgets.errors import InputError
-from instruments.logs._cells import Kind, NumberStyle, find_number_style
+from instruments.logs._cells import Kind, NumberStyle, find_number_style, split_unit
 from instruments.logs._names import clean_text, known_unit, name_and_unit
 from instruments.logs._options import LogOptions
 from instruments.logs._stamps import Shape, plain_stamp, read_stamps, stamp_shape
@@ -116,6 +116,8 @@ def _describe(table: Table, index: int) -> Column:
     units = table.setting("y_unit_label") if table.is_labview and index else table.units
     if units and not unit and units.kind(index) is Kind.TEXT:
         unit = known_unit(units.cell(index)) or clean_text(units.cell(index)).strip("()[]")
+    if not unit and table.kinds[index] is Kind.NUMBER:
+        unit = next(filter(None, (split_unit(row.cell(index))[1] for row in table.sample[:3])), "")
     return Column(index, name, unit)
 
 
@@ -135,7 +137,7 @@ def _numbers(table: Table, index: int) -> list[float]:
 def _find_clocks(table: Table, columns: list[Column], options: LogOptions) -> list[Clock]:
     stamped = _stamped_clocks(table, columns)
     counted = [_counted_clock(table, column) for column in columns if _counts_time(table, column)]
-    if options.time_column is None:
+    if not options.time_column:
         return stamped + counted
     if options.time_column.lower() == "none":
         return []
@@ -188,7 +190,7 @@ def _counts_time(table: Table, column: Column) -> bool:
         return column.unit in ("", *_TIME_UNITS) and (len(set(values)) > 1 or rising) and "fraction" not in column.name
     if column.unit in _TIME_UNITS:
         return rising
-    return column.index == 0 and not column.unit and 6e8 < values[0] < 4e9 and (rising or not column.name)
+    return not column.unit and 6e8 < values[0] < 4e9 and (not column.name or (rising and column.index == 0))
 
 
 def _counted_clock(table: Table, column: Column) -> Clock:

@@ -7,14 +7,12 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
+from instruments.logs._options import DATE_ORDERS, AmbiguousLogError, LogOptions, LogQuestion
 from instruments.logs._stamps import date_fields
 from instruments.logs._table import Table
-from resources.language import N_, _
+from resources.language import _
 
-__all__ = ["ORDER_NAMES", "Dates", "read_dates"]
-
-ORDER_NAMES = {"dmy": N_("day first"), "mdy": N_("month first"), "ymd": N_("year first")}
+__all__ = ["Dates", "read_dates"]
 
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -38,7 +36,7 @@ def read_dates(
     starts = np.flatnonzero(np.diff(packed, prepend=-1))
     distinct, which = np.unique(packed[starts], return_inverse=True)
     lengths = np.diff(starts, append=len(packed))
-    orders = [options.date_order] if options.date_order else list(ORDER_NAMES)
+    orders = [options.date_order] if options.date_order else list(DATE_ORDERS)
     days = {order: np.array([_day(code, order) for code in distinct.tolist()])[which] for order in orders}
     fewest = min(lengths[np.isnan(found)].sum() for found in days.values())
     days = {order: found for order, found in days.items() if lengths[np.isnan(found)].sum() == fewest}
@@ -69,7 +67,7 @@ def _by_midnights(days: dict[str, NDArray[np.float64]], steps_s: NDArray[np.floa
     if len(fitting) != 1:
         return None
     return fitting[0], _("Dates were read {order}, because only then does the log run on through midnight.").format(
-        order=_(ORDER_NAMES[fitting[0]])
+        order=_(DATE_ORDERS[fitting[0]])
     )
 
 
@@ -97,7 +95,7 @@ def _question(days: dict[str, NDArray[np.float64]], line: int, text: str) -> Log
         _("line {line}: which date is {text}?").format(line=line, text=text),
         "date_order",
         {
-            order: _("{order}: {date}").format(order=_(ORDER_NAMES[order]), date=date.fromordinal(_EPOCH + int(first)))
+            order: _("{order}: {date}").format(order=_(DATE_ORDERS[order]), date=date.fromordinal(_EPOCH + int(first)))
             for order, first in firsts.items()
         },
     )

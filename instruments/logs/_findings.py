@@ -9,20 +9,21 @@ from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Plan
 from instruments.logs._log import LogChannel, LogPreview
 from instruments.logs._names import clean_text
+from instruments.logs._options import MARK_NAMES
 from instruments.logs._rows import Rows, Tally
 from instruments.logs._sources import Source
-from instruments.logs._table import Table
+from instruments.logs._table import SEPARATORS, Table
 from resources.language import N_, _, ngettext
 
 __all__ = ["channel_warnings", "column_warnings", "how_read", "preview", "row_warnings"]
 
 _PREVIEW_ROWS = 50
 _NEARLY_A_VALUE = re.compile(r"\d[.,:]\d|^[-+]?\d+ ?°")
-_MARKS = {"\t": N_("tab"), ";": N_("semicolon"), "|": N_("bar"), ",": N_("comma"), " ": N_("spaces"), ".": N_("point")}
+_MARKS = {sign: MARK_NAMES[name] for name, sign in SEPARATORS.items()} | {".": N_("point")}
 
 
 def how_read(
-    source: Source, table: Table, plan: Plan, axis: Axis, rows: int, dropped: int
+    source: Source, table: Table, plan: Plan, axis: Axis, rows: int, dropped: int, invalid: int
 ) -> tuple[tuple[str, str], ...]:
     """Return topics and findings."""
 
@@ -41,6 +42,7 @@ def how_read(
         start = axis.start.isoformat(" ", "milliseconds" if axis.start.microsecond else "seconds")
         found.append((_("Start"), start if axis.start.tzinfo else _("{time}, taken as local time").format(time=start)))
     found.append((_("Rows"), _("{rows} read, {dropped} dropped").format(rows=rows, dropped=dropped)))
+    found.append((_("Invalid readings"), str(invalid)))
     return tuple(found)
 
 

@@ -15,7 +15,6 @@ from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Clock, Column, Plan, check_channel_count, plan_columns
 from instruments.logs._findings import channel_warnings, column_warnings, how_read, preview, row_warnings
 from instruments.logs._log import Log, LogChannel
-from instruments.logs._names import clean_text, known_unit
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
 from instruments.logs._rows import UNREADABLE, Rows, read_rows
 from instruments.logs._sources import Source, open_sources
@@ -46,12 +45,12 @@ def read_log(path: Path, options: LogOptions | None = None) -> Log:
 
 
 def _choose(sources: list[Source], options: LogOptions) -> tuple[Source, Table]:
-    if options.sheet is not None and any(source.sheet for source in sources):
+    if options.sheet and any(source.sheet for source in sources):
         names = ", ".join(source.sheet for source in sources)
         sources = [source for source in sources if source.sheet.casefold() == options.sheet.casefold()]
         if not sources:
             raise InputError(_("has no sheet {name}; there are {names}").format(name=options.sheet, names=names))
-    found = [(source, table) for source in sources if (table := find_table(source.head, options))]
+    found = [(source, table) for source in sources if (table := find_table(source, options))]
     if len(found) > 1:
         sheets = {source.sheet: source.sheet for source, _table in found}
         raise AmbiguousLogError(LogQuestion(_("several sheets hold numbers. Which is the log?"), "sheet", sheets))
@@ -89,7 +88,7 @@ def _assemble(path: Path, source: Source, table: Table, plan: Plan, rows: Rows, 
         start=earliest.start,
         rows=kept,
         dropped_rows=rows.dropped.count,
-        how_read=how_read(source, table, plan, earliest, kept, rows.dropped.count),
+        how_read=how_read(source, table, plan, earliest, kept, rows.dropped.count, sum(c.invalid for c in channels)),
         warnings=tuple(dict.fromkeys(warnings)),
         question=earliest.question,
         preview=preview(table, plan),
@@ -143,12 +142,12 @@ def _channels(
     firsts = np.sort(np.unique(codes, return_index=True)[1])
     check_channel_count(len(firsts))
     for first in firsts:
-        words = {key: clean_text(list(rows.labels[key])[rows.columns[key][used[first]]]) for key in keys}
+        words = {key: list(rows.labels[key])[rows.columns[key][used[first]]] for key in keys}
         unit = column.unit if column.unit_column is None else words.pop(column.unit_column)
         label = " ".join(word for word in words.values() if word.lower() not in ("", "none"))
         mine = codes == codes[first]
         title = f"{label} {name}".strip() if len(plan.columns) > 1 else label or name
-        yield LogChannel(title, known_unit(unit) or unit, times_s[mine], values[mine])
+        yield LogChannel(title, unit, times_s[mine], values[mine])
 
 
 def _named_apart(channels: list[LogChannel]) -> list[LogChannel]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from budgets.errors import InputError
 from instruments.logs._cells import Kind, cell_kind, split_cells
 from instruments.logs._columns import Plan, check_channel_count
+from instruments.logs._names import clean_text, known_unit
 from instruments.logs._sources import Block
 from instruments.logs._stamps import plain_stamp, read_stamps
 from instruments.logs._table import Table
@@ -31,6 +32,7 @@ _SWAP_BYTES = bytes.maketrans(b",.", b".,")
 _TROUBLE = re.compile(r"lost|error|fail|fault|time.?out|invalid|fehler|ungültig|verloren", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:mean|average|avg|min|max|m..imum|total|sum|std|st\.? ?dev|mittel(?:wert)?|summe)[.:]?")
 _TEXT_WIDTH = 48
+_SPARE_CELLS = 2_000_000
 
 
 @dataclass
@@ -64,6 +66,7 @@ class Rows:
 def read_rows(blocks: Iterable[Block], table: Table, plan: Plan, *, ragged: bool) -> Rows:
     """Read from the table's first row on. In a ragged table it is usual for rows to end early."""
     reader = _Reader(table, plan, ragged)
+    spare_cells = _SPARE_CELLS
     for block in blocks:
         skip = max(table.first_line - block.first_line, 0)
         lines = block.lines[skip:]
@@ -71,6 +74,9 @@ def read_rows(blocks: Iterable[Block], table: Table, plan: Plan, *, ragged: bool
         if "" in lines:
             numbers = numbers[[bool(line) for line in lines]]
             lines = list(filter(None, lines))
+        spare_cells += 4 * sum(map(len, lines)) - len(lines) * len(table.kinds)
+        if spare_cells < 0:  # filling such rows up would take far more memory than the file has bytes
+            raise InputError(_("from line {line} on, the rows are far shorter than the header").format(line=numbers[0]))
         if lines and not reader.read_regular(lines, numbers):
             reader.read_irregular(lines, numbers)
     return reader.finish()
@@ -86,7 +92,8 @@ class _Reader:
         self._texts = {*self._labels, *plan.comments} - self._numbers - self._stamps
         self._needed = max(self._numbers | self._stamps, default=0) + 1
         self._gappy = {index for index in self._numbers if table.kinds[index] is not Kind.NUMBER}
-        self._stamp_width = max((len(row.cell(at)) for row in table.sample[:50] for at in self._stamps), default=0) + 5
+        stamps = [row.cell(index)[:_TEXT_WIDTH] for row in table.sample[:50] for index in self._stamps]
+        self._stamp_width = max(map(len, stamps), default=0) + 5
         self._parts: dict[int, list[NDArray[Any]]] = defaultdict(list)
         self._lines: list[NDArray[np.int32]] = []
         self._rows = Rows()
@@ -206,10 +213,11 @@ class _Reader:
         return True
 
     def _read_numbers(self, index: int, cells: Sequence[str], lines: list[int]) -> NDArray[np.float64]:
+        unit = next((column.unit for column in self._plan.columns if column.index == index), "")
         values = []
         known: dict[str, float | None] = {}
         for cell, line in zip(cells, lines, strict=True):
-            value = known[cell] if cell in known else known.setdefault(cell, self._plan.style.read(cell, line))
+            value = known[cell] if cell in known else known.setdefault(cell, self._plan.style.read(cell, line, unit))
             if value is None and cell_kind(cell) is not Kind.MISSING:
                 self._rows.unreadable[index].add(line, cell)
             values.append(UNREADABLE if value is None else value)
@@ -228,9 +236,10 @@ class _Reader:
             distinct, first, which, counts = np.unique(
                 texts.get(index, np.full(len(lines), "")), return_index=True, return_inverse=True, return_counts=True
             )
-            words = [word.strip(' "').translate(swap) for word in distinct.tolist()]
+            words = [clean_text(word.translate(swap)).strip('"') for word in distinct.tolist()]
             if index in self._labels:
                 codes = self._rows.labels[index]
+                words = words if index in self._plan.labels else [known_unit(word) or word for word in words]
                 places = [codes.setdefault(word, len(codes)) for word in words]
                 check_channel_count(len(codes))
                 found[index] = np.array(places, np.int16)[which]

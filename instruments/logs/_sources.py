@@ -53,7 +53,7 @@ def open_sources(path: Path, encoding: str | None) -> Iterator[list[Source]]:
     try:
         with path.open("rb") as file:
             if os.fstat(file.fileno()).st_size > _LIMIT_MB * 1_000_000:
-                raise _too_large()
+                raise InputError(_("larger than the limit of {limit} MB").format(limit=_LIMIT_MB))
             head = file.read(_BLOCK_CHARACTERS)
             file.seek(0)
             if head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -69,8 +69,8 @@ def open_sources(path: Path, encoding: str | None) -> Iterator[list[Source]]:
         raise InputError(_("cannot be read: {cause}").format(cause=error.strerror or error)) from error
 
 
-def _too_large() -> InputError:
-    return InputError(_("larger than the limit of {limit} MB").format(limit=_LIMIT_MB))
+def _unpacks_too_large() -> InputError:
+    return InputError(_("unpacks to more than the limit of {limit} MB").format(limit=_LIMIT_MB))
 
 
 def _find_encoding(head: bytes) -> tuple[str, bool]:
@@ -91,6 +91,9 @@ def _find_encoding(head: bytes) -> tuple[str, bool]:
 
 def _code_page(head: bytes) -> str:
     """Western text has its accents one or two at a time; whole words of them are another script."""
+    for page in ("gbk", "cp932", "cp949"):
+        if "°C".encode(page) in head or "℃".encode(page) in head:
+            return page
     words = re.findall(rb"[\x80-\xff][\x40-\xff]{2,40}", head[:20_000])
     if any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
         from charset_normalizer import from_bytes
@@ -137,7 +140,8 @@ def _pair_quotes(lines: list[str]) -> None:
     for index in [index for index, line in enumerate(lines) if line.count('"') % 2]:
         line = lines[index]
         end = next((at for at in range(index + 1, min(index + 6, len(lines))) if '"' in lines[at]), None)
-        if end and line.count('"') % 2 and _OPENS_QUOTE.search(line) and _CLOSES_QUOTE.match(lines[end]):
+        short = end and sum(map(len, lines[index : end + 1])) < _LONGEST_LINE
+        if end and short and line.count('"') % 2 and _OPENS_QUOTE.search(line) and _CLOSES_QUOTE.match(lines[end]):
             line = " ".join(lines[index : end + 1])
             lines[index + 1 : end + 1] = [""] * (end - index)
         lines[index] = "”".join(line.rsplit('"', 1)) if line.count('"') % 2 else line
@@ -160,7 +164,7 @@ def _sheets(file: IO[bytes]) -> list[Source]:
     with _workbook_faults(), warnings.catch_warnings(action="ignore"):
         with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > _LIMIT_MB * 1_000_000:
-                raise InputError(_("unpacks to more than the limit of {limit} MB").format(limit=_LIMIT_MB))
+                raise _unpacks_too_large()
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         sheets = {sheet.title: _sheet_blocks(sheet) for sheet in book.worksheets}
         return [Source(next(blocks, Block(1, [])), blocks, sheet=title) for title, blocks in sheets.items()]
@@ -170,13 +174,15 @@ def _sheet_blocks(sheet: Any) -> Iterator[Block]:
     with _workbook_faults():
         sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table short
         lines: list[str] = []
-        first, size = 1, 0
+        first, size, total = 1, 0, 0
         for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
             lines.append("\t".join(map(_cell_text, row)).rstrip("\t"))
             size += len(lines[-1])
             if number > _SHEET_ROWS or len(lines[-1]) > _LONGEST_LINE:
                 raise InputError(_("row {line} is beyond the size of a worksheet").format(line=number))
             if size > _BLOCK_CHARACTERS:
+                if (total := total + size) > _LIMIT_MB * 1_000_000:
+                    raise _unpacks_too_large()
                 yield Block(first, lines)
                 lines, first, size = [], number + 1, 0
         if lines:

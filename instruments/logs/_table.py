@@ -8,10 +8,10 @@ from functools import cached_property
 from itertools import groupby, islice, zip_longest
 
 from budgets.errors import InputError
-from instruments.logs._cells import Kind, cell_kind, split_cells
+from instruments.logs._cells import Kind, cell_kind, split_cells, split_unit
 from instruments.logs._names import known_unit
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
-from instruments.logs._sources import Block
+from instruments.logs._sources import Block, Source
 from resources.language import _
 
 __all__ = ["SEPARATORS", "Row", "Table", "find_table"]
@@ -59,11 +59,14 @@ class Table:
         return next((row for row in reversed(self.preamble) if row.cells[0].lower().rstrip(":") == key), None)
 
 
-def find_table(head: Block, options: LogOptions) -> Table | None:
+def find_table(source: Source, options: LogOptions) -> Table | None:
     """Find the table by content, or return None if there are no numbers."""
+    head = source.head
     filled = ((number, line) for number, line in enumerate(head.lines, head.first_line) if line.strip(' \t,;|"'))
     lines = list(islice(filled, _SAMPLE_LINES))
     separator = SEPARATORS[options.separator] if options.separator else _find_separator(lines)
+    if source.sheet and separator == " ":  # CSV may have been pasted into one column, but words are no table
+        separator = "\t"
     rows = [row for number, line in lines if (row := _row(number, line, separator)).cells]
     labview = next((at for at, row in enumerate(rows) if at and row.cells[0].lower() == "x_value"), None)
     if labview is not None:
@@ -80,7 +83,8 @@ def find_table(head: Block, options: LogOptions) -> Table | None:
     if header and separator == " ":
         header = _align_words(header, head.lines[header.line - head.first_line], kinds)
     if header:
-        _check_width(header, kinds, separator)
+        if separator == ",":
+            _check_width(header, run[0], kinds, head)
         kinds += [Kind.EMPTY] * (len(header.cells) - len(kinds))
     return Table(separator, preamble, header, units, rows[first].line, rows[first:], kinds, False)
 
@@ -211,15 +215,18 @@ def _is_heading(row: Row, kinds: list[Kind], numbers: list[int]) -> bool:
     found = [row.kind(column) for column in numbers]
     if Kind.NUMBER not in found:
         return 2 * found.count(Kind.TEXT) >= len(found)
-    # Channels can be named 101 and 102.
+    # Channels can be named 101 or 100 Ω.
     lead = next(column for column, kind in enumerate(kinds) if kind in _VALUES)
     named = row.kind(lead) is Kind.TEXT and not re.search(r"[\d:]", row.cell(lead)) and len(row.cells) >= len(kinds)
-    return named and all(row.cell(at).isdigit() for at in numbers if row.kind(at) is Kind.NUMBER)
+    names = [row.cell(at) for at in numbers if row.kind(at) is Kind.NUMBER]
+    return named and all(name.isdigit() or split_unit(name)[1] for name in names)
 
 
 def _is_units(row: Row, numbers: list[int]) -> bool:
-    cells = [row.cell(column) for column in numbers if row.kind(column) not in (Kind.EMPTY, Kind.MISSING)]
+    cells = [row.cell(column) for column in numbers if row.kind(column) is Kind.TEXT]
     units = [cell for cell in cells if known_unit(cell) or cell[0] + cell[-1] in ("()", "[]")]
+    if set(row.cells) <= {"", "-", "–"}:
+        return True
     return bool(units) and 2 * len(units) >= len(cells) and Kind.NUMBER not in row.kinds
 
 
@@ -244,8 +251,9 @@ def _align_words(header: Row, line: str, kinds: list[Kind]) -> Row:
     )
 
 
-def _check_width(header: Row, kinds: list[Kind], separator: str) -> None:
-    if separator == "," and Kind.NUMBER in kinds[len(header.cells) :]:
+def _check_width(header: Row, row: Row, kinds: list[Kind], head: Block) -> None:
+    names, cells = (len(split_cells(head.lines[each.line - head.first_line], ",")) for each in (header, row))
+    if names != cells and Kind.NUMBER in kinds[len(header.cells) :]:
         raise InputError(
             _(
                 "line {line}: the header has {names} columns but the rows have {cells}. "

@@ -104,9 +104,8 @@ def test_a_change_of_function_is_another_channel(read):
 )
 def test_picolog(read, stamps, start):
     log = read(
-        '"","A Last (C)","A Ave. (C)","B Last (C)"\n"{}","80.01","80.02",""\n"{}","","",""\n"{}","80.03","80.04","7.5"\n'.format(
-            *stamps
-        )
+        '"","A Last (C)","A Ave. (C)","B Last (C)"\n'
+        '"{}","80.01","80.02",""\n"{}","","",""\n"{}","80.03","80.04","7.5"\n'.format(*stamps)
     )
     assert readings(log) == {
         "A Last": ("°C", [80.01, 80.03]),
@@ -118,7 +117,8 @@ def test_picolog(read, stamps, start):
 
 def test_testo(read):
     log = read(
-        "ID;Datum;Luftfeuchtigkeit[%rF];Temperatur[°C];\r\n1;09.04.2022 08:30:00;38,5;21,7;\r\n2;09.04.2022 08:31:00;38;22;\r\n",
+        "ID;Datum;Luftfeuchtigkeit[%rF];Temperatur[°C];\r\n"
+        "1;09.04.2022 08:30:00;38,5;21,7;\r\n2;09.04.2022 08:31:00;38;22;\r\n",
         "utf-8-sig",
     )
     assert readings(log) == {"Luftfeuchtigkeit": ("%RH", [38.5, 38]), "Temperatur": ("°C", [21.7, 22])}
@@ -162,7 +162,7 @@ SEGMENT = "Date|2022/04/09|2022/04/09|\nTime|08:30:00,1250000000000000001|08:30:
 
 
 def test_labview_with_one_x_column(read):
-    table = "X_Value|Bain|Fenêtre|Vide|Comment\n2,000000|80,012000|79,5\n3,500000|80,013000\n4,000000|80,0|79,6||LOST LINK\n"
+    table = "X_Value|Bain|Fenêtre|Vide|Comment\n2,000000|80,012000|79,5\n3,5|80,013\n4,0|80,0|79,6||LOST LINK\n"
     log = read(labview("One", SEGMENT + "Y_Unit_Label|°C|°C|Volts|\n", table), "cp1252")
     assert readings(log) == {
         "Bain": ("°C", [80.012, 80.013, 80]),
@@ -215,7 +215,8 @@ def test_benchvue(read):
 @pytest.mark.parametrize("sweep", ["", "Scan Sweep Time (Sec),"])
 def test_benchvue_with_a_time_for_each_channel(read, sweep):
     rows = "".join(
-        f"{f'2022-04-09 08:30:0{s}.0,' if sweep else ''}{s},2022-04-09 08:30:0{s}.1,80.{s},2022-04-09 08:30:0{s}.6,70.{s}\n"
+        f"{f'2022-04-09 08:30:0{s}.0,' if sweep else ''}{s},"
+        f"2022-04-09 08:30:0{s}.1,80.{s},2022-04-09 08:30:0{s}.6,70.{s}\n"
         for s in (1, 2)
     )
     log = read(f"{sweep}Scan Number,101 Time,101 (°C),102 Time,102 (°C)\n{rows}")

@@ -154,7 +154,7 @@ def test_workbook(tmp_path):
         [None, datetime(2024, 5, 3, 10), 20.5, "-0,25"],
         [None, datetime(2024, 5, 3, 10, 0, 10), 20.75, 0],
     ]
-    log = read_log(workbook(tmp_path / "a.xlsx", Notes=[["Sample data"]], Data=rows))
+    log = read_log(workbook(tmp_path / "a.xlsx", Notes=[["Sample data, version 2"]], Data=rows))
     assert (readings(log), times(log), log.start) == (EXPECTED, [0, 10], datetime(2024, 5, 3, 10))
 
 
@@ -185,8 +185,9 @@ def test_workbook_with_two_logs(tmp_path):
         ("1," * 100_000, "line 1 is longer than the limit"),
         ("1.5," * 257, "limit of 256 channels"),
         ("Channel,Reading\n" + "".join(f"c{n},1.5\n" for n in range(257)), "limit of 256 channels"),
+        (",".join(f"c{n}" for n in range(200)) + "\n" + "1.5,2\n" * 80_000, "far shorter than the header"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_refusals_name_file_and_cause(read, content, cause):
     with pytest.raises(InputError, match=rf"log\.csv: .*{cause}"):
@@ -216,6 +217,13 @@ def test_no_file(tmp_path):
 
 
 def test_columns_that_cannot_be_read_are_named(read):
-    log = read("Time;A;B;Who\nday one 10:00;1.5;20.5 °C;me\nday one 10:01;2.5;20.6 °C;me\n")
+    log = read("Time;A;B;Who\nday one 10:00;1.5;20.5 or so;me\nday one 10:01;2.5;20.6 or so;me\n")
     assert (list(readings(log)), log.has_times) == (["A"], False)
     assert [warning[:20] for warning in log.warnings] == ["Column 1 is not used", "Column 3 is not used"]
+
+
+def test_units_in_the_cells(read):
+    log = read("t;R\n0 °C;100 Ω\n100°C;138,5055 Ohm\n200 °F;175,856\n")
+    assert readings(log) == {"t": ("°C", [0, 100, None]), "R": ("Ω", [100, 138.5055, 175.856])}
+    assert warned(log, "200 °F")
+    assert list(readings(read("Time,100 Ohm\n10:00,100.01\n"))) == ["100"]
