@@ -4,11 +4,16 @@ import datetime
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from app.procedures.job import Inputs
 from budgets.fields import Ask
-from resources.language import N_
+from resources.language import N_, current_language
 
 __all__ = ["CertificateFiles", "CertificateInputs", "Issue"]
+
+_Language = Literal["en", "de", "de+en"]
+_OWN_LANGUAGE: dict[str, _Language] = {"en": "en", "de": "de"}
 
 
 class CertificateInputs(Inputs):
@@ -17,9 +22,9 @@ class CertificateInputs(Inputs):
     key = "certificate"
 
     language: Annotated[
-        Literal["en", "de", "de+en"],
+        _Language,
         Ask(N_("Language"), choices={"en": N_("English"), "de": N_("German"), "de+en": N_("German and English")}),
-    ] = "en"
+    ] = Field(default_factory=lambda: _OWN_LANGUAGE[current_language()])
     authorised_by: Annotated[
         str, Ask(N_("Authorised by"), hint=N_("Who releases the results (ISO/IEC 17025, 7.8.2.1)."))
     ] = ""

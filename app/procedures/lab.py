@@ -32,8 +32,15 @@ class Lab(Record):
     accreditation: Annotated[str, Ask(N_("Accreditation"), hint=N_("The body and the number, if any."))] = ""
     address: Annotated[str, Ask(N_("Address"), lines=3)] = ""
     contact: Annotated[str, Ask(N_("Contact"), lines=3)] = ""
+    country: Annotated[
+        str, Ask(N_("Country code"), hint=N_("Two letters, such as DE or GB. The digital certificate needs it."))
+    ] = ""
     logo: str = ""
     """A PNG or JPEG picture in Base64."""
+    wording: dict[str, str] = Field(default_factory=dict)
+    """The lab's own texts for the certificate, by language and part: "de/introduction"."""
+    template: str = ""
+    """The lab's own Typst template for the certificate; without one, the shipped one is used."""
     report_as: Annotated[
         Literal["deviation", "correction"],
         Ask(
