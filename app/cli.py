@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from app import __version__
+from app.settings import chosen_language
 from budgets.errors import InputError
-from resources.language import N_, _
+from resources.language import N_, _, set_language
 
 __all__ = ["main"]
 
@@ -37,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     _write_any_character()
     try:
+        set_language(chosen_language())
         arguments = _parser(words[0] if words else "").parse_args(words)
         status: int = importlib.import_module(f"app.commands._{arguments.command or 'window'}").run(arguments)
     except InputError as error:

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 import tomllib
 import uuid
 from pathlib import Path
@@ -54,6 +55,9 @@ def decode_text(content: bytes) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a budget, sensor, bench or profile file of at most 1 MB."""
     text = decode_text(read_bytes(path, limit_mb=1)).replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(
+        r"(?m)^[\w \t\u00a0]*=[ \t\u00a0]*", lambda key: key[0].replace("\u00a0", " "), text
+    )  # as pasted from a document
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

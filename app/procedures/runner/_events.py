@@ -16,6 +16,8 @@ class Question:
 
     text: str
     channels: tuple[Channel, ...] = ()
+    shown: tuple[float | None, ...] = ()
+    """What the displays of a simulated bench show, which nobody could see otherwise."""
 
 
 @dataclass(frozen=True)

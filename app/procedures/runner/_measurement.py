@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from app.procedures.job import RunSettings
@@ -236,7 +236,9 @@ class Measurement:
                 return _("The run was paused") if hindrance[0] == "paused" else _("A link was interrupted")
             elapsed_s = clock.now_s() - float(self._averaged[0].times_s[0])
             due = asked < len(rounds) and elapsed_s >= duration_s * asked / max(len(rounds) - 1, 1)
-            if due and (values := self._displays(rounds[asked])) is not None:
+            if due and clock.is_fast and not rounds[asked].shown:
+                rounds[asked] = self._with_displays(rounds[asked])
+            if due and (values := self._reply_to(rounds[asked])) is not None:
                 self._keep_typed(rounds[asked].channels, values)
                 asked, due = asked + 1, False
             if elapsed_s >= duration_s and asked == len(rounds):
@@ -271,12 +273,13 @@ class Measurement:
         text = _("Type in reading {number} of {count}.")
         return [Question(text.format(number=number, count=len(rounds)), each) for number, each in enumerate(rounds, 1)]
 
-    def _displays(self, question: Question) -> Sequence[float | None] | None:
-        if not self._is_simulated():
-            return self._answer(question)
+    def _with_displays(self, question: Question) -> Question:
         with contextlib.suppress(InstrumentError):
-            return [self._technician.read(channel) for channel in question.channels]
-        return None
+            return replace(question, shown=tuple(map(self._technician.read, question.channels)))
+        return question
+
+    def _reply_to(self, question: Question) -> Sequence[float | None] | None:
+        return question.shown or None if self._is_simulated() else self._answer(question)
 
     def _keep_typed(self, channels: Sequence[Channel], values: Sequence[float | None]) -> None:
         typed = {

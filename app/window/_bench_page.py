@@ -1,0 +1,114 @@
+"""The bench: its equipment, its links to the computer, and what is wired to which channel."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabWidget, QVBoxLayout, QWidget
+
+from app.procedures.bench import Bench, read_bench, write_bench
+from app.procedures.equipment import Equipment
+from app.procedures.steps import Step
+from app.procedures.wiring import with_usual_wiring
+from app.window._channels_panel import ChannelsPanel
+from app.window._dialogs import confirm, file_to_open, file_to_save
+from app.window._links_panel import LinksPanel
+from app.window._page import Page
+from app.window._session import JobSession
+from app.window._step_forms import StepForms
+from resources.folders import data_folder
+from resources.language import _
+from widgets.form import RecordList
+
+__all__ = ["BenchPage"]
+
+
+class BenchPage(Page):
+    """Three tabs, in the order in which a bench is set up."""
+
+    def __init__(self, session: JobSession, step: Step) -> None:
+        super().__init__(session, step)
+        self.equipment = RecordList(_list_entry, _("No equipment yet. Press “Add”, or open a saved bench."))
+        self.equipment.changed.connect(lambda equipment: self._take(session.job.bench.changed(equipment=equipment)))
+        self.add_button, self.remove_button = QPushButton(_("Add")), QPushButton(_("Remove"))
+        self.add_menu = QMenu(self)
+        for kind in session.data.procedure.equipment:
+            self.add_menu.addAction(_(kind.title), partial(self._add, kind))
+        self.add_button.setMenu(self.add_menu)
+        self.remove_button.clicked.connect(self._remove)
+        self.equipment.buttons.addWidget(self.add_button)
+        self.equipment.buttons.addWidget(self.remove_button)
+        self.links, self.channels = LinksPanel(session), ChannelsPanel(session)
+        self._inputs = StepForms(session, step)
+        self.tabs = QTabWidget()
+        for panel, title in (
+            (self.equipment, _("Equipment")),
+            (self.links, _("Connections")),
+            (self.channels, _("Channels")),
+        ):
+            panel.setContentsMargins(8, 8, 8, 8)
+            self.tabs.addTab(panel, title)
+        self._open_button, save_button = QPushButton(_("Open bench…")), QPushButton(_("Save bench…"))
+        self._open_button.clicked.connect(self.open_bench)
+        save_button.clicked.connect(self.save_bench)
+        corner = QWidget()
+        buttons = QHBoxLayout(corner)
+        buttons.setContentsMargins(0, 0, 0, 2)
+        buttons.addWidget(self._open_button)
+        buttons.addWidget(save_button)
+        self.tabs.setCornerWidget(corner)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self._inputs)
+
+    def refresh(self) -> None:
+        job, locked = self.session.job, self.session.frozen or self.session.running
+        self.equipment.set_value(job.bench.equipment, job)
+        self.equipment.set_read_only(locked)
+        for button in (self.add_button, self._open_button):
+            button.setEnabled(not locked)
+        self.remove_button.setEnabled(not locked and bool(job.bench.equipment))
+        for part in (self.links, self.channels, self._inputs):
+            part.refresh()
+
+    def open_bench(self) -> None:
+        """Ask for a saved bench, and put it in the place of the job's."""
+        session = self.session
+        path = file_to_open(self, _("Open bench"), _("Benches") + " (*.toml)", data_folder("benches"))
+        warning = _("What was measured with the present references counts only if the new bench has the same ones.")
+        if path and (not session.data.attempts or confirm(self, warning, _("Open bench"))):
+            devices = session.job.devices
+            session.background.run(lambda: read_bench(path, devices), self._take, session.refused.emit)
+
+    def save_bench(self) -> None:
+        """Ask for a file, and save the bench for other jobs."""
+        self.commit()
+        job, folder = self.session.job, data_folder("benches")
+        folder.mkdir(parents=True, exist_ok=True)
+        if path := file_to_save(
+            self, _("Save bench"), _("Benches") + " (*.toml)", f"{job.bench.name or _('Bench')}.toml", folder
+        ):
+            work = partial(write_bench, path, job.bench.changed(name=path.stem), job.devices)
+            self.session.background.run(work, lambda nothing: None, self.session.refused.emit)
+
+    def _take(self, bench: Bench) -> None:
+        if not self.session.running:
+            self.session.edit(with_usual_wiring(self.session.job.changed(bench=bench)))
+
+    def _add(self, kind: type[Equipment]) -> None:
+        self.commit()
+        bench = self.session.job.bench
+        count = len(bench.all(kind))
+        self._take(
+            bench.with_equipment(kind.checked({"name": f"{_(kind.title)} {count + 1 if count else ''}".strip()}))
+        )
+        self.equipment.list.setCurrentRow(len(bench.equipment))
+
+    def _remove(self) -> None:
+        item = self.equipment.current()
+        if confirm(self, _("Take {item} off this job's bench?").format(item=item.label), _("Remove")):
+            self._take(self.session.job.bench.without(item.uid))
+
+
+def _list_entry(item: Equipment) -> str:
+    kind = _(item.title)
+    return item.label if item.label.startswith(kind) else f"{item.label}\n    {kind}"

@@ -1,0 +1,52 @@
+"""Messages, questions and file dialogs. All show plain text."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from resources.language import _
+
+__all__ = ["confirm", "file_to_open", "file_to_save", "tell"]
+
+
+def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:
+    """Show a message without holding the program up."""
+    icon = QMessageBox.Icon.Critical if alarm else QMessageBox.Icon.Warning
+    box = QMessageBox(icon, "Icepoint", text, QMessageBox.StandardButton.Ok, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def confirm(parent: QWidget, text: str, action: str) -> bool:
+    """Ask before something that cannot be taken back; ``action`` is the word on its button."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Icepoint", text, QMessageBox.StandardButton.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    go = box.addButton(action, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is go
+
+
+def file_to_open(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path | None:
+    """Ask for a file; ``kinds`` is a filter such as "Benches (*.toml)"."""
+    name = QFileDialog.getOpenFileName(parent, title, str(folder or ""), f"{kinds};;{_('All files')} (*)")[0]
+    return Path(name) if name else None
+
+
+def file_to_save(parent: QWidget, title: str, kinds: str, name: str, folder: Path | None = None) -> Path | None:
+    """Ask where to save, proposing a name that may come from users' text."""
+    proposal = Path(folder or "", re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name))
+    chosen = QFileDialog.getSaveFileName(parent, title, str(proposal), kinds)[0]
+    if not chosen:
+        return None
+    path = Path(chosen)
+    if path.suffix.lower() == proposal.suffix:
+        return path
+    path = path.with_name(path.name + proposal.suffix)
+    replace = _("{file} exists already.").format(file=path.name)
+    return path if not path.exists() or confirm(parent, replace, _("Replace")) else None

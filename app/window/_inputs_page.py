@@ -1,0 +1,161 @@
+"""Any step that is declared as data: its inputs, its measurements and what they show."""
+
+import datetime
+
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+
+from app.procedures.equipment import Equipment
+from app.procedures.job_data import JobData
+from app.procedures.steps import Step
+from app.procedures.tasks import Task
+from app.window._page import Page, scrolling
+from app.window._session import JobSession
+from app.window._step_forms import StepForms
+from budgets.errors import InputError
+from budgets.exhibits import Column, Exhibit, Table
+from resources.language import _
+from widgets.exhibit_view import ExhibitView, TableView
+from widgets.labels import TextLabel
+
+__all__ = ["InputsPage"]
+
+
+class InputsPage(Page):
+    """Knows no guideline."""
+
+    def __init__(self, session: JobSession, step: Step) -> None:
+        super().__init__(session, step)
+        self.inputs = StepForms(session, step)
+        self.skip = QCheckBox(_("Leave this step out"))
+        self.reason = QLineEdit()
+        self.reason.setPlaceholderText(_("Reason, if you wish to give one") if step.default else _("Reason"))
+        self.skip.clicked.connect(self._take_skip)
+        self.reason.editingFinished.connect(self._take_skip)
+        self.tasks = TableView()
+        self.measure_button = QPushButton()
+        self.measure_button.clicked.connect(lambda: session.start([task.key for task in self._chosen_tasks()]))
+        self.tasks.itemSelectionChanged.connect(self._show_button)
+        self.keep_button = QPushButton(_("Keep with the equipment"))
+        self.keep_button.clicked.connect(self._keep)
+        self.exhibits = ExhibitView()
+        self._problem = TextLabel(tone="muted")
+        self._shown: JobData | None = None
+        self._to_keep: list[Equipment] = []
+        self._body = QWidget()
+        self._lay_out()
+        session.run.status_changed.connect(self._show_tasks)
+
+    def refresh(self) -> None:
+        session, skipped = self.session, self.step.key in self.session.job.skipped
+        self.skip.setChecked(skipped)
+        self.skip.setEnabled(not session.frozen)
+        self.reason.setVisible(skipped)
+        self.reason.setReadOnly(session.frozen)
+        if not self.reason.hasFocus():
+            self.reason.setText(session.job.skipped.get(self.step.key, ""))
+        self._body.setVisible(not skipped)
+        self.inputs.refresh()
+        self._show_tasks()
+        if not skipped and self._shown is not session.data:
+            data = self._shown = session.data
+            session.compute(lambda: self._outcome(data), self._show_outcome)
+
+    def commit(self) -> bool:
+        self._take_skip()
+        return super().commit()
+
+    def _lay_out(self) -> None:
+        skipping = QHBoxLayout()
+        skipping.addWidget(self.skip)
+        skipping.addWidget(self.reason, 1)
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.measure_button)
+        buttons.addWidget(self.keep_button)
+        buttons.addStretch()
+        measurements = QVBoxLayout()
+        measurements.addWidget(self.tasks)
+        measurements.addLayout(buttons)
+        measurements.addStretch()
+        results = QHBoxLayout()
+        results.setSpacing(12)
+        results.addLayout(measurements, 2)
+        results.addWidget(self.exhibits, 3)
+        body = QVBoxLayout(self._body)
+        body.setContentsMargins(0, 0, 0, 0)
+        body.addWidget(self.inputs)
+        body.addLayout(results)
+        body.addWidget(self._problem)
+        content = QVBoxLayout()
+        content.addLayout(skipping)
+        content.addWidget(self._body)
+        content.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(scrolling(content))
+        for widget in (self.keep_button, self.exhibits, self._problem):
+            widget.hide()
+        self.skip.setVisible(self.step.may_skip)
+
+    def _take_skip(self) -> None:
+        job = self.session.job
+        skipped = {key: reason for key, reason in job.skipped.items() if key != self.step.key}
+        if self.skip.isChecked():
+            skipped[self.step.key] = self.reason.text().strip()
+        self.session.edit(job.changed(skipped=skipped))
+
+    def _own_tasks(self) -> tuple[Task, ...]:
+        state = self.session.states.get(self.step.key)
+        return state.tasks if state else ()
+
+    def _chosen_tasks(self) -> list[Task]:
+        """The selected rows, or else all that this step still lacks."""
+        tasks, rows = self._own_tasks(), {index.row() for index in self.tasks.selectedIndexes()}
+        if rows:
+            return [task for row, task in enumerate(tasks) if row in rows]
+        return [task for task in tasks if not self.session.data.measured(task.key)]
+
+    def _show_tasks(self) -> None:
+        if self.isHidden():
+            return
+        tasks = self._own_tasks()
+        self.tasks.setVisible(bool(tasks))
+        rows = tuple((task.title, self._state_of(task)) for task in tasks)
+        self.tasks.set_table(Table(_("Measurements"), (Column(_("Measurement")), Column(_("State"))), rows))
+        self._show_button()
+
+    def _state_of(self, task: Task) -> str:
+        data, status = self.session.data, self.session.run.status
+        if status and status.task.key == task.key:
+            return "▶ " + _("in hand")
+        if (attempt := data.measured(task.key)) and attempt.average:
+            time = f"{datetime.datetime.fromtimestamp(attempt.average[1]):%H:%M}"
+            text = _("{time}, started by hand") if attempt.opened_by == "hand" else _("measured at {time}")
+            return "✓ " + text.format(time=time)
+        return "– " + _("skipped") if data.given_up(task.key) else "○ " + _("to do")
+
+    def _show_button(self) -> None:
+        session, selected = self.session, bool(self.tasks.selectedIndexes())
+        self.measure_button.setText(_("Measure the selected") if selected else _("Measure this step only"))
+        self.measure_button.setVisible(bool(self._own_tasks()) and not session.running)
+        self.measure_button.setEnabled(bool(self._chosen_tasks()) and not (session.frozen or session.obstacles))
+
+    def _outcome(self, data: JobData) -> tuple[list[Exhibit], list[Equipment], str]:
+        try:
+            return list(self.step.exhibits(data)), list(self.step.keeps(data)), ""
+        except InputError as error:
+            return [], [], str(error)
+
+    def _show_outcome(self, outcome: tuple[list[Exhibit], list[Equipment], str]) -> None:
+        exhibits, self._to_keep, problem = outcome
+        self.exhibits.set_exhibits(exhibits)
+        self.exhibits.setVisible(bool(exhibits))
+        self._problem.say(problem, "muted")
+        self.keep_button.setVisible(bool(self._to_keep))
+        self.keep_button.setEnabled(any(item != self.session.job.items.get(item.uid) for item in self._to_keep))
+
+    def _keep(self) -> None:
+        bench = self.session.job.bench
+        for item in self._to_keep:
+            if item.uid in self.session.job.items:
+                bench = bench.with_equipment(item)
+        self.session.edit(self.session.job.changed(bench=bench))

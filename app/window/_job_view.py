@@ -1,0 +1,245 @@
+"""The wizard of one job: steps at the left, trend above, the step's page below."""
+
+import datetime
+import importlib
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from app.procedures.runner import RunEnd, Status
+from app.procedures.steps import Step
+from app.window._dialogs import confirm, tell
+from app.window._live_view import LiveView
+from app.window._page import Page
+from app.window._question_bar import QuestionBar
+from app.window._run_bar import RunBar
+from app.window._session import JobSession
+from app.window._step_list import StepList, VerdictView
+from resources.language import _
+from widgets.buttons import PrimaryButton
+from widgets.labels import TextLabel
+from widgets.stability_panel import StabilityPanel
+
+__all__ = ["JobView"]
+
+
+class JobView(QWidget):
+    """Never modal. Any step can be opened at any time, and going back loses nothing."""
+
+    title_changed = Signal(str)
+    status_changed = Signal()
+
+    def __init__(self, session: JobSession) -> None:
+        super().__init__()
+        self.session = session
+        session.setParent(self)
+        self._steps: list[Step] = []
+        self._step = session.data.procedure.steps[0]
+        self._pages: dict[str, Page] = {}
+        self._placed = False
+        self._running_step = ""
+        self._saved_at = ""
+        self._last_end: RunEnd | None = None
+        self.step_list, self.live, self.panel = StepList(), LiveView(session), StabilityPanel()
+        self.question, self.run_bar, self.verdict = QuestionBar(session.run), RunBar(session), VerdictView()
+        self._heading, self._clause = TextLabel(bold=True, scale=1.3, wrap=False), TextLabel(tone="muted", wrap=False)
+        self._guidance, self._stack = TextLabel(), QStackedWidget()
+        self.start_button = PrimaryButton(_("&Start measuring"))
+        self.back_button, self.next_button = QPushButton(_("Bac&k")), PrimaryButton(_("&Next"))
+        self._lay_out()
+        self.step_list.currentRowChanged.connect(lambda row: self.show_step(self._steps[row].key))
+        self.back_button.clicked.connect(lambda: self._go(-1))
+        self.next_button.clicked.connect(lambda: self._go(1))
+        self.start_button.clicked.connect(self.start)
+        session.changed.connect(self._refresh)
+        session.saved.connect(self._note_saved)
+        session.refused.connect(lambda cause: tell(self, cause))
+        session.started.connect(self._begin_run)
+        session.run.status_changed.connect(self._show_status)
+        session.run.ended.connect(self._end_run)
+        self._refresh()
+        if session.data.attempts:
+            self.live.load()
+
+    @property
+    def title(self) -> str:
+        """The job's title, marked while it runs and if it is simulated."""
+        marks = ("▶ " if self.session.running else "", f" ({_('SIMULATED')})" if self.session.data.simulated else "")
+        return self.session.job.title.join(marks)
+
+    @property
+    def page(self) -> Page:
+        """The page in view."""
+        if self._step.key not in self._pages:
+            module = importlib.import_module(f"app.window._{self._step.page}_page")
+            page = self._pages[self._step.key] = getattr(module, f"{self._step.page.title()}Page")(
+                self.session, self._step
+            )
+            self._stack.addWidget(page)
+        return self._pages[self._step.key]
+
+    @property
+    def status_text(self) -> str:
+        """Links, last reading, expected end and storage, for the status bar."""
+        parts = []
+        if status := self.session.run.status:
+            parts += [f"{'✓' if answers else '✕'} {name}" for name, answers in status.links]
+            parts.append(
+                _("Last reading {time}").format(time=f"{datetime.datetime.fromtimestamp(status.now_s):%H:%M:%S}")
+            )
+            if status.finish_s:
+                finish = datetime.datetime.fromtimestamp(300 * round(status.finish_s / 300))
+                days = (finish.date() - datetime.date.fromtimestamp(status.now_s)).days
+                parts.append(
+                    _("Expected to finish at {time}").format(
+                        time=f"{finish:%H:%M}" + (f" +{days} d" if days > 0 else "")
+                    )
+                )
+        if self.session.unsaved:
+            parts.append("✕ " + _("NOT SAVED"))
+        elif self._saved_at:
+            parts.append(_("Saved {time}").format(time=self._saved_at))
+        return "     ".join(parts)
+
+    def show_step(self, key: str) -> None:
+        """Turn to a step."""
+        self._placed = True
+        if self._step.key in self._pages:
+            self.page.commit()
+        self._step = next(step for step in self.session.data.procedure.steps if step.key == key)
+        self._refresh()
+
+    def start(self) -> None:
+        """Measure all that is still to do."""
+        if self.page.commit():
+            self.session.start()
+
+    def may_close(self) -> bool:
+        """Stop a run, after asking, and store what is left."""
+        self.page.commit()
+        if self.session.running and not confirm(self, _("Stop the run, and leave the bench safe?"), _("Stop")):
+            return False
+        self.shut_down()
+        end = self._last_end
+        if end and end.alarms and not confirm(self, "\n\n".join(end.alarms), _("Close anyway")):
+            self._last_end = None
+            return False
+        unsaved = _("The last changes are not saved. {problem}").format(problem=self.session.unsaved)
+        return not self.session.unsaved or confirm(self, unsaved, _("Close anyway"))
+
+    def shut_down(self) -> None:
+        """Stop a run and store what is left, asking nothing."""
+        self._last_end = None
+        self.session.run.stop_and_wait()
+        self.session.wait()
+
+    def _lay_out(self) -> None:
+        heading = QHBoxLayout()
+        heading.setSpacing(12)
+        heading.addWidget(self._heading)
+        heading.addWidget(self._guidance, 1)
+        heading.addWidget(self._clause)
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.start_button)
+        buttons.addWidget(self.run_bar)
+        buttons.addStretch()
+        buttons.addWidget(self.back_button)
+        buttons.addWidget(self.next_button)
+        lower = QWidget()
+        column = QVBoxLayout(lower)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.panel)
+        column.addWidget(self.question)
+        column.addLayout(heading)
+        column.addWidget(self._stack, 1)
+        column.addWidget(self.verdict)
+        column.addLayout(buttons)
+        self._stack.setMinimumSize(300, 60)
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.setChildrenCollapsible(False)
+        splitter.addWidget(self.live)
+        splitter.addWidget(lower)
+        splitter.setSizes([1000, 950])
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 6, 8, 2)
+        layout.addWidget(self.step_list)
+        layout.addWidget(splitter, 1)
+        self.panel.hide()
+
+    def _go(self, by: int) -> None:
+        if self.page.commit() or by < 0:
+            self.show_step(self._steps[self._steps.index(self._step) + by].key)
+
+    def _refresh(self) -> None:
+        session = self.session
+        self._steps = session.data.procedure.steps_of(session.job)
+        if not self._placed and session.states:
+            self._placed, self._step = True, self._step_to_take_up()
+        if self._step not in self._steps:
+            self._step = self._steps[0]
+        step, index = self._step, self._steps.index(self._step)
+        self.step_list.show_steps(session, self._steps, index)
+        self.title_changed.emit(self.title)
+        if not self._placed:
+            return
+        self._heading.setText(_(step.title))
+        self._guidance.setText(_(step.guidance))
+        self._clause.setText(step.clause)
+        self._stack.setCurrentWidget(self.page)
+        self.page.refresh()
+        state = session.states.get(step.key)
+        measures = bool(state and state.tasks)
+        to_do = not session.frozen and any(each.measured < len(each.tasks) for each in session.states.values())
+        self.live.setVisible(not self.page.whole_width and (session.running or bool(state and state.measured)))
+        self.verdict.show_findings(
+            [*(state.findings if state else ()), *(session.obstacles if measures and to_do else ())]
+        )
+        self.run_bar.setVisible(session.running)
+        self.start_button.setVisible(to_do and not session.running and (measures or step.page == "budget"))
+        self.start_button.setEnabled(not session.obstacles)
+        self.next_button.set_primary(self.start_button.isHidden() and not session.running)
+        self.back_button.setEnabled(index > 0)
+        self.next_button.setVisible(index < len(self._steps) - 1)
+
+    def _step_to_take_up(self) -> Step:
+        """The first step with something to do, else the budget."""
+        states = self.session.states
+        unfinished = (step for step in self._steps if step.key in states and states[step.key].status == "open")
+        page = "certificate" if self.session.frozen else "budget"
+        return next(unfinished, next((step for step in self._steps if step.page == page), self._steps[-1]))
+
+    def _begin_run(self) -> None:
+        self._running_step = self._step.key
+        self.live.load()
+        self.panel.show_state("idle", _("Connecting to the instruments"))
+        self.panel.show()
+
+    def _show_status(self, status: Status) -> None:
+        self.panel.show_state(
+            status.state, f"{status.task.title}:  {status.text}", status.time_to_go_s, status.progress
+        )
+        if self.question.ask(status.question) or status.state == "fault":
+            QApplication.alert(self.window())
+        if status.task.step != self._running_step:
+            following, self._running_step = self._step.key == self._running_step, status.task.step
+            if following:
+                self.show_step(status.task.step)
+        self.step_list.show_steps(self.session, self._steps, self._steps.index(self._step))
+        self.status_changed.emit()
+
+    def _end_run(self, end: RunEnd) -> None:
+        self._last_end = end
+        self.question.ask(None)
+        bad = end.outcome == "fault" or bool(end.alarms)
+        self.panel.show_state(
+            "fault" if bad else "done" if end.outcome == "finished" else "idle", " ".join((end.text, *end.alarms))
+        )
+        QApplication.alert(self.window())
+        QApplication.beep()
+        if bad:
+            tell(self, "\n\n".join((end.text, *end.alarms)), alarm=True)
+        self.status_changed.emit()
+
+    def _note_saved(self) -> None:
+        self._saved_at = f"{datetime.datetime.now():%H:%M:%S}"
+        self.status_changed.emit()

@@ -1,0 +1,158 @@
+"""The menu bar, and the start page's buttons, which do the same things."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from app import __version__
+from app.procedures.catalogue import FIRST_DEMO, demo_titles, procedure_titles
+from app.settings import change_settings, read_settings
+from app.window._dialogs import file_to_open, tell
+from resources.language import LANGUAGES, N_, _
+
+if TYPE_CHECKING:
+    from app.window._job_view import JobView
+    from app.window._main_window import MainWindow
+
+__all__ = ["Menus"]
+
+_Key = QKeySequence.StandardKey
+# title, module, class: a widget that takes no arguments
+_TOOLS = (
+    (N_("Converter"), "widgets.converter", "Converter"),
+    (N_("Curve fit"), "widgets.curve_fit", "CurveFitView"),
+)
+
+
+class Menus:
+    """Nothing behind an entry is imported before it is chosen."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self._for_jobs: list[QAction] = []
+        bar = window.menuBar()
+        self._fill_job(bar.addMenu(_("&Job")))
+        self._fill_bench(bar.addMenu(_("&Bench")))
+        self._budget = bar.addMenu(_("B&udget"))
+        self._budget.aboutToShow.connect(self._fill_budget)
+        self._fill_budget()
+        self._fill_reports(bar.addMenu(_("&Reports")))
+        self._fill_tools(bar.addMenu(_("&Tools")))
+        self._fill_help(bar.addMenu(_("&Help")))
+        start = window.start_page
+        start.demo.clicked.connect(lambda: window.open_demo(FIRST_DEMO))
+        start.new_job.clicked.connect(self._choose_procedure)
+        start.budget.clicked.connect(window.open_budget)
+        start.log.clicked.connect(self._open_log)
+        window.tabs.currentChanged.connect(self._enable)
+        self._enable()
+
+    def _fill_job(self, menu: QMenu) -> None:
+        window = self._window
+        self._new = menu.addMenu(_("&New"))
+        for key, title in procedure_titles().items():
+            self._new.addAction(title, partial(window.jobs.new, key))
+        self._new.actions()[0].setShortcut(_Key.New)
+        menu.addAction(_("&Open…"), QKeySequence(_Key.Open), self._find_job)
+        demos = menu.addMenu(_("&Demo"))
+        for name, title in demo_titles().items():
+            demos.addAction(title, partial(window.open_demo, name))
+        menu.addAction(_("Open a &log…"), QKeySequence("Ctrl+L"), self._open_log)
+        menu.addSeparator()
+        self._for_job(menu, _("&Start measuring"), lambda view: view.start(), "F5")
+        menu.addSeparator()
+        menu.addAction(
+            _("&Close tab"), QKeySequence("Ctrl+W"), lambda: window.close_document(window.tabs.currentIndex())
+        )
+        menu.addAction(_("&Quit"), QKeySequence("Ctrl+Q"), window.close)
+
+    def _fill_bench(self, menu: QMenu) -> None:
+        self._for_job(menu, _("&Set up"), lambda view: _turn_to(view, "bench"))
+        self._for_job(menu, _("&Open bench…"), lambda view: _turn_to(view, "bench").open_bench())
+        self._for_job(menu, _("S&ave bench…"), lambda view: _turn_to(view, "bench").save_bench())
+
+    def _fill_budget(self) -> None:
+        window = self._window
+        self._budget.clear()
+        self._budget.addAction(_("Budget &editor"), QKeySequence("Ctrl+B"), window.open_budget)
+        self._budget.addSeparator()
+        if current := window.tabs.currentWidget():
+            self._budget.addActions(current.actions())
+
+    def _fill_reports(self, menu: QMenu) -> None:
+        self._for_job(menu, _("&Certificate"), lambda view: _turn_to(view, "certificate"))
+        self._for_job(menu, _("Export to &Excel…"), partial(_export, "export_workbook"), "Ctrl+E")
+        self._for_job(menu, _("Export &raw readings…"), partial(_export, "export_readings"))
+
+    def _fill_tools(self, menu: QMenu) -> None:
+        for title, module, name in _TOOLS:
+            menu.addAction(_(title), partial(self._window.open_tool, module, name, _(title)))
+        menu.addSeparator()
+        system = {"": _("As the system")}
+        self._choice(menu.addMenu(_("&Language")), "language", system | LANGUAGES, self._language_chosen)
+        self._choice(
+            menu.addMenu(_("&Theme")), "theme", system | {"light": _("Light"), "dark": _("Dark")}, _theme_chosen
+        )
+
+    def _fill_help(self, menu: QMenu) -> None:
+        about = _("Icepoint {version}\nA workstation for temperature calibration labs, under the MIT licence.")
+        menu.addAction(_("&About"), lambda: tell(self._window, about.format(version=__version__)))
+
+    def _for_job(self, menu: QMenu, title: str, act: Callable[["JobView"], object], keys: str = "") -> None:
+        def trigger() -> None:
+            if view := self._window.job_view:
+                act(view)
+
+        self._for_jobs.append(menu.addAction(title, QKeySequence(keys), trigger))
+
+    def _enable(self) -> None:
+        for action in self._for_jobs:
+            action.setEnabled(self._window.job_view is not None)
+
+    def _choice(self, menu: QMenu, key: str, choices: dict[str, str], chosen: Callable[[str], object]) -> None:
+        def choose(value: str) -> None:
+            change_settings(**{key: value or None})
+            chosen(value)
+
+        group, current = QActionGroup(menu), read_settings().get(key, "")
+        for value, title in choices.items():
+            action = group.addAction(menu.addAction(title, partial(choose, value)))
+            action.setCheckable(True)
+            action.setChecked(value == current)
+
+    def _language_chosen(self, code: str) -> None:
+        tell(self._window, _("The language changes when Icepoint is next started."))
+
+    def _choose_procedure(self) -> None:
+        button = self._window.start_page.new_job
+        self._new.popup(button.mapToGlobal(button.rect().center()))
+
+    def _find_job(self) -> None:
+        self._window.tabs.setCurrentIndex(0)
+        self._window.start_page.search.setFocus()
+
+    def _open_log(self) -> None:
+        if path := file_to_open(
+            self._window, _("Open a log"), _("Logs") + " (*.csv *.dsv *.tsv *.txt *.dat *.log *.lvm *.xlsx)"
+        ):
+            self._window.open_log(path)
+
+
+def _turn_to(view: "JobView", page: str) -> Any:
+    view.show_step(next(step.key for step in view.session.data.procedure.steps if step.page == page))
+    return view.page
+
+
+def _export(name: str, view: "JobView") -> None:
+    from app.window import _exports
+
+    getattr(_exports, name)(view, view.session)
+
+
+def _theme_chosen(theme: str) -> None:
+    from app.window._application import use_theme
+
+    use_theme(theme)

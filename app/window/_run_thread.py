@@ -1,0 +1,106 @@
+"""Runs the runner in a thread of its own, and turns its events into signals."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Collection, Iterable
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from app.procedures.job_data import JobData
+from app.procedures.measurements import Logbook
+from app.procedures.runner import Controls, Event, Recorded, RunEnd, Runner, Scan, Status
+from budgets.errors import InputError
+from resources.language import _
+
+__all__ = ["DEMO_SPEED", "RunThread", "check_not_in_use"]
+
+DEMO_SPEED = 200.0
+_LOOK_MS = 80
+
+_addresses_in_use: dict[str, str] = {}
+
+
+def check_not_in_use(addresses: Iterable[str]) -> None:
+    """Refuse to contact an instrument that a run in this window is talking to."""
+    for address in addresses:
+        if title := _addresses_in_use.get(address.strip().casefold()):
+            raise InputError(_("{address} is in use by the run of {job}.").format(address=address, job=title))
+
+
+class RunThread(QObject):
+    """Events are collected and handed over a dozen times a second, however fast they come."""
+
+    scanned = Signal(list)
+    status_changed = Signal(object)
+    recorded = Signal(object)
+    ended = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.controls = Controls(speed=DEMO_SPEED)
+        self.status: Status | None = None
+        self._events: deque[Event] = deque()
+        self._thread: threading.Thread | None = None
+        self._addresses: list[str] = []
+        self._timer = QTimer(self, interval=_LOOK_MS)
+        self._timer.timeout.connect(self._hand_over)
+
+    @property
+    def is_running(self) -> bool:
+        """Whether the end of a run has yet to be announced."""
+        return self._thread is not None
+
+    def start(self, data: JobData, logbook: Logbook, only: Collection[str] | None, first: Callable[[], None]) -> None:
+        """Call ``first`` on the new thread, and then run."""
+        addresses = [link.address for link in data.job.bench.links.values()]
+        check_not_in_use(addresses)
+        self._addresses = [address.strip().casefold() for address in addresses]
+        _addresses_in_use.update(dict.fromkeys(self._addresses, data.job.title))
+        self.controls = Controls(speed=self.controls.speed, simulated_technician=self.controls.simulated_technician)
+        runner = Runner(data, logbook, self.controls, self._events.append, only=only)
+
+        def work() -> None:
+            try:
+                first()
+            except Exception as error:
+                self._events.append(RunEnd("fault", str(error)))
+            else:
+                runner.run()
+
+        self._thread = threading.Thread(target=work, name="icepoint-run")
+        self._thread.start()
+        self._timer.start()
+
+    def stop_and_wait(self) -> None:
+        """Abort, and block until the bench has been left safe."""
+        if self._thread:
+            self.controls.abort()
+            self._thread.join()
+            self._hand_over()
+
+    def _hand_over(self) -> None:
+        scans, status, end = [], None, None
+        for _event in range(len(self._events)):
+            event = self._events.popleft()
+            if isinstance(event, Scan):
+                scans.append(event)
+            elif isinstance(event, Status):
+                status = event
+            elif isinstance(event, Recorded):
+                self.recorded.emit(event)
+            else:
+                end = event
+        if scans:
+            self.scanned.emit(scans)
+        if end:
+            self._finish(end)
+        elif status:
+            self.status = status
+            self.status_changed.emit(status)
+
+    def _finish(self, end: RunEnd) -> None:
+        self._timer.stop()
+        self._thread = self.status = None
+        for address in self._addresses:
+            _addresses_in_use.pop(address, None)
+        self.ended.emit(end)
