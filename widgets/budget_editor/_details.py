@@ -111,6 +111,8 @@ class DetailsPanel(StepForm[_Details]):
         self._chain.clicked.connect(self._choose_file)
         top = QHBoxLayout()
         top.addWidget(self._heading, 1)
+        self.remark.setWordWrap(False)
+        top.addWidget(self.remark)
         top.addWidget(self._chain)
         self.lines.insertLayout(0, top)
         draft.pointed.connect(self._start_afresh)

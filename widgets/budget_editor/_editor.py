@@ -159,6 +159,9 @@ class BudgetEditor(QWidget):
             self._layout.addWidget(area)
         for other, button in self._panel_buttons.items():
             button.defaultAction().setChecked(shown and other == key)
+            font = button.font()
+            font.setUnderline(button.isChecked())  # a pressed button hardly shows on a dark palette
+            button.setFont(font)
             if other in self._panels:
                 self._panels[other].setVisible(shown and other == key)
         self._layout.activate()

@@ -43,6 +43,7 @@ class Rows(QAbstractTableModel):
         """Follow the draft without a reset, which would lose the selection and the scroll position."""
         quantities = [q for q in self.draft.step.quantities if (q.distribution == "constant") == self.constants]
         cells = [self._cells(quantity) for quantity in quantities]
+        self._drop_stale_flags(cells)
         before, after = len(self.quantities), len(quantities)
         if after > before:
             self.beginInsertRows(_TOP, before, after - 1)
@@ -133,6 +134,13 @@ class Rows(QAbstractTableModel):
             effective = format_number(round(row.effective_count, 1))
             lines.append(_("Readings: {count}, effectively {effective}").format(count=row.count, effective=effective))
         return "\n".join(filter(None, lines))
+
+    def _drop_stale_flags(self, cells: Sequence[dict[str, str]]) -> None:
+        """A cell that got a good value in another way, such as by pasting, is no longer flagged."""
+        old, new = ({row["symbol"]: row for row in rows} for rows in (self.cells, cells))
+        for symbol, key in list(self._flagged):
+            if old.get(symbol, {}).get(key) != new.get(symbol, {}).get(key):
+                del self._flagged[symbol, key]
 
     def _repaint(self) -> None:
         if self.quantities:

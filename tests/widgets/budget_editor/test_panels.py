@@ -227,3 +227,17 @@ def test_monte_carlo_shows_progress_from_another_thread_and_is_cancelled(editing
     assert ended.wait(60)
     assert threads != [threading.main_thread()]
     assert (panel.figures.text(), panel.button.text()) == ("Cancelled.", "Run")
+
+
+def test_an_empty_coefficient_comes_from_simultaneous_readings(editing):
+    rows = [
+        {"symbol": symbol, "readings": values, "unit": "K"} for symbol, values in (("a", [1, 3, 2]), ("b", [6, 2, 4]))
+    ]
+    user = editing(three_four(model="y = a + b", unit="K", quantities=rows))
+    user.click("Correlations")
+    user.click("Add pair")
+    user.press(Qt.Key.Key_End)
+    user.press(Qt.Key.Key_F2)
+    user.press(Qt.Key.Key_Backspace)
+    user.press(Qt.Key.Key_Return)
+    assert user.editor.result().pairs[0].r == pytest.approx(-1)

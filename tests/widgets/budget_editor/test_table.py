@@ -275,3 +275,24 @@ def test_read_only_takes_nothing_but_still_copies(editing):
     assert QApplication.clipboard().text() == "0.008 K\n"
     assert isinstance(user.field("expanded"), QLineEdit)
     assert user.field("expanded").isReadOnly()
+
+
+def test_a_paste_clears_the_flag_of_the_cell_it_fills(editing):
+    user = editing(three_four())
+    user.enter("b", "stated", "abc")
+    user.paste("6 mK")
+    assert user.table.model().flagged(user.index("b", "stated")) is None
+
+
+def test_a_row_made_a_constant_leaves_the_table_while_the_owner_sets_the_budget_again(editing):
+    user = editing(three_four())
+    user.editor.changed.connect(lambda budget: user.editor.set_budget(budget.changed(), keep_view=True))
+    user.point("b", "distribution")
+    user.press(Key.Key_F2)
+    box = user.table.findChild(QComboBox)
+    user.qtbot.waitUntil(box.view().isVisible)
+    user.qtbot.keyClick(box.view(), Key.Key_End)
+    user.qtbot.keyClick(box.view(), Key.Key_Return)
+    assert (user.symbols, user.u, len(user.announced)) == (["a", "c"], pytest.approx(0.003), 1)
+    user.click("Undo")
+    assert user.editor.budget() == three_four()
