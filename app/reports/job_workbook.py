@@ -1,0 +1,119 @@
+"""A job as an Excel workbook: a summary, every budget of every device with live formulas, and the averaged readings."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from app.procedures.evaluation import calibration_of
+from app.procedures.items import Device
+from app.procedures.job_data import JobData, Readings
+from app.procedures.results import Calibration, Case, Point
+from app.procedures.tasks import Task
+from app.reports._content import banner
+from budgets.errors import InputError
+from budgets.workbook import BudgetCells, BudgetWorkbook, TableValue
+from resources.language import _
+
+__all__ = ["job_workbook"]
+
+
+def job_workbook(data: JobData, devices: Sequence[Device] | None = None) -> bytes:
+    """Return the xlsx file for some of a job's devices, or for all."""
+    calibrations = [calibration_of(data, device) for device in (data.job.devices if devices is None else devices)]
+    book = BudgetWorkbook(banner(data))
+    sign = 1 if data.job.lab.report_as == "deviation" else -1
+    rows: list[list[TableValue]] = []
+    for calibration in calibrations:
+        label = calibration.device.label
+        for case, point in _cases(calibration):
+            cells = book.add_budget(case.result, f"{label} · {case.title}")
+            figures = _point_figures(point, cells, sign) if point else _case_figures(case, cells)
+            rows.append([label, case.title, *figures, cells.sheet])
+    word = _("Deviation") if sign == 1 else _("Correction")
+    header = [
+        *(_("Device"), _("Point"), _("Reference temperature / °C"), _("Reading"), _("Unit"), word, "U", _("Unit")),
+        *(f"{word} / K", "U / K", "k", _("Conformity at export"), _("Sheet")),
+    ]
+    decimals = (None, None, 4, 6, None, 5, 5, None, 4, 4, 2)
+    book.add_table(_("Summary"), header, rows, decimals=decimals, notes=_notes(data, calibrations), first=True)
+    others = {device.uid for device in data.job.devices} - {each.device.uid for each in calibrations}
+    _add_readings(book, list(_averaged(data, others)))
+    return book.to_bytes()
+
+
+def _cases(calibration: Calibration) -> list[tuple[Case, Point | None]]:
+    return [
+        *((point.case, point) for point in calibration.points),
+        *((case, None) for case in calibration.further_cases),
+    ]
+
+
+def _point_figures(point: Point, cells: BudgetCells, sign: int) -> list[TableValue]:
+    """The deviation is live where the budget's own result is the deviation or the correction."""
+    direction = {"deviation": sign, "correction": -sign}.get(point.case.result.budget.result_is)
+    stated: TableValue = sign * point.deviation
+    stated_k: TableValue = sign * point.deviation_k
+    if direction and np.isclose(direction * cells.value.value, sign * point.deviation, rtol=1e-9, atol=1e-12):
+        stated, stated_k = cells.value.scaled(direction), cells.value.scaled(direction / point.slope)
+    return [
+        *(point.reference_c, point.reading, point.unit, stated, cells.U, point.case.result.uncertainty_unit),
+        *(stated_k, cells.U.scaled(1 / abs(point.slope)), cells.k),
+        point.assessment.outcome.label if point.assessment else None,
+    ]
+
+
+def _case_figures(case: Case, cells: BudgetCells) -> list[TableValue]:
+    unit = case.result.uncertainty_unit
+    return [None, None, None, None, cells.U, unit, None, cells.U if unit == "K" else None, cells.k, None]
+
+
+def _notes(data: JobData, calibrations: Sequence[Calibration]) -> list[str]:
+    job = data.job
+    notes = [
+        " · ".join(filter(None, (job.lab.name, job.title, _(data.procedure.method)))),
+        _("U and k follow the budgets' sheets. The certificate states these figures rounded."),
+    ]
+    for calibration in calibrations:
+        if unfinished := [finding.text for finding in calibration.findings if finding.unfinished]:
+            text = _("{item} is not finished. {missing}")
+            notes.append(text.format(item=calibration.device.label, missing=" ".join(unfinished)))
+    return notes
+
+
+def _averaged(data: JobData, others: set[str]) -> Iterator[tuple[Task, Readings]]:
+    """Yield the readings that count, except those of other devices. What has none is named in the summary."""
+    try:
+        tasks = [task for task in data.plan if data.measured(task.key)]
+    except InputError:
+        return
+    for task in tasks:
+        for channel in task.channels:
+            if channel.key.partition("/")[0] not in others:
+                try:
+                    yield task, data.readings(task, channel.key)
+                except InputError:
+                    continue
+
+
+def _add_readings(book: BudgetWorkbook, averaged: Sequence[tuple[Task, Readings]]) -> None:
+    header = [
+        *(_("Measurement"), _("Channel"), _("From"), _("To"), _("Valid readings"), _("Flagged readings"), _("Mean")),
+        *(_("Standard deviation"), _("Minimum"), _("Maximum"), _("Unit"), _("Mean / °C")),
+    ]
+    rows = [[task.title, *_statistics(readings)] for task, readings in averaged]
+    note = _("Times are local. Any correction from meter matching is included.")
+    decimals = (None, None, None, None, 0, 0, 6, 6, 6, 6, None, 4)
+    book.add_table(_("Averaged readings"), header, rows, decimals=decimals, notes=[note])
+
+
+def _statistics(readings: Readings) -> list[TableValue]:
+    signals, channel = readings.signals, readings.channel
+    start, end = (datetime.datetime.fromtimestamp(time_s) for time_s in readings.times_s[[0, -1]])
+    scatter = float(signals.std(ddof=1)) if len(signals) > 1 else None
+    try:
+        mean_c = readings.mean_c if channel.gives_temperature else None
+    except InputError:
+        mean_c = None
+    figures = (len(signals), readings.flagged, readings.mean, scatter, float(signals.min()), float(signals.max()))
+    return [channel.name, start, end, *figures, channel.unit, mean_c]

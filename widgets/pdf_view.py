@@ -1,0 +1,127 @@
+"""Shows and prints PDF documents that are held in memory."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMargins, QObject, QPointF, QRectF, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPageSize, QPainter, QWheelEvent
+from PySide6.QtPdf import QPdfDocument
+from PySide6.QtPdfWidgets import QPdfView
+from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtWidgets import QWidget
+
+from budgets.errors import InputError
+from resources.language import _
+from widgets.labels import plain_tip
+
+__all__ = ["PdfView", "a4_printer", "print_pdfs"]
+
+_PRINT_DPI = 400
+_POINTS_PER_INCH = 72
+_ZOOM_STEP = 1.2
+
+
+class PdfView(QPdfView):
+    """All pages below one another, as wide as the view until the user zooms."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._content = b""
+        self.setPageMode(QPdfView.PageMode.MultiPage)
+        self.setZoomMode(QPdfView.ZoomMode.FitToWidth)
+        self.setDocumentMargins(QMargins(10, 10, 10, 10))
+        self.setPageSpacing(10)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setAccessibleName(_("Preview"))
+        self.setToolTip(plain_tip(_("Ctrl with + or − zooms. Ctrl+0 fits the page's width.")))
+
+    def show_pdf(self, content: bytes) -> None:
+        """Show another document at the same place, or none if there is no content."""
+        if content == self._content:
+            return
+        document = _opened(content, self) if content else QPdfDocument(self)
+        before, place, self._content = self.document(), self.verticalScrollBar().value(), content
+        self.setDocument(document)
+        self.verticalScrollBar().setValue(place)
+        if before:
+            before.deleteLater()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.ZoomIn) or _with_control(event, Qt.Key.Key_Equal):
+            self._zoom(_ZOOM_STEP)
+        elif event.matches(QKeySequence.StandardKey.ZoomOut):
+            self._zoom(1 / _ZOOM_STEP)
+        elif _with_control(event, Qt.Key.Key_0):
+            self.setZoomMode(QPdfView.ZoomMode.FitToWidth)
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._zoom(_ZOOM_STEP ** (event.angleDelta().y() / 120))
+        else:
+            super().wheelEvent(event)
+
+    def _zoom(self, by: float) -> None:
+        if not self._content:
+            return
+        factor = self.zoomFactor()
+        if self.zoomMode() == QPdfView.ZoomMode.FitToWidth:
+            page_px = self.document().pagePointSize(0).width() * self.screen().logicalDotsPerInch() / _POINTS_PER_INCH
+            factor = self.viewport().width() / page_px
+        self.setZoomMode(QPdfView.ZoomMode.Custom)
+        self.setZoomFactor(min(4.0, max(0.25, factor * by)))
+
+
+def a4_printer() -> QPrinter:
+    """Return the default printer, set to A4."""
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    return printer
+
+
+def print_pdfs(printer: QPrinter, contents: Sequence[bytes]) -> None:
+    """Print whole documents as one job, on any thread. On both sides of the paper, each starts a new sheet."""
+    printer.setFullPage(True)
+    copies = 1 if printer.supportsMultipleCopies() else printer.copyCount()
+    both_sides = printer.duplex() != QPrinter.DuplexMode.DuplexNone
+    painter, printed = QPainter(), 0
+    if not painter.begin(printer):
+        raise InputError(_("The printer cannot be used. Check that it is there, or that its file can be written"))
+    try:
+        for content in [*contents] * copies:
+            document = _opened(content)
+            if both_sides and printed % 2:
+                printer.newPage()
+                printed += 1
+            for page in range(document.pageCount()):
+                if printed:
+                    printer.newPage()
+                _paint(painter, printer, document, page)
+                printed += 1
+    finally:
+        painter.end()
+    if printer.printerState() in (QPrinter.PrinterState.Error, QPrinter.PrinterState.Aborted):
+        raise InputError(_("The printer did not take all pages"))
+
+
+def _paint(painter: QPainter, printer: QPrinter, document: QPdfDocument, page: int) -> None:
+    paper, size = printer.paperRect(QPrinter.Unit.DevicePixel), document.pagePointSize(page)
+    target = QRectF(QPointF(), size.scaled(paper.size(), Qt.AspectRatioMode.KeepAspectRatio))
+    target.moveCenter(paper.center())
+    painter.drawImage(target, document.render(page, (size * _PRINT_DPI / _POINTS_PER_INCH).toSize()))
+
+
+def _opened(content: bytes, parent: QObject | None = None) -> QPdfDocument:
+    document = QPdfDocument(parent)
+    buffer = QBuffer(document)
+    buffer.setData(QByteArray(content))
+    buffer.open(QIODevice.OpenModeFlag.ReadOnly)
+    document.load(buffer)
+    if not document.pageCount():
+        document.setParent(None)
+        raise InputError(_("The PDF is damaged"))
+    return document
+
+
+def _with_control(event: QKeyEvent, key: Qt.Key) -> bool:
+    return event.key() == key and bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
