@@ -2,6 +2,7 @@
 
 import argparse
 import ctypes
+import importlib
 import os
 import re
 import sys
@@ -10,12 +11,12 @@ from pathlib import Path
 from budgets.errors import InputError
 from resources.language import _
 
-__all__ = ["open_window", "run"]
+__all__ = ["check_qt", "open_window", "run"]
 
 # Debian's and Ubuntu's packages for the libraries that Qt needs and a plain installation may lack.
 _PACKAGES = (
     "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 "
-    "libxcb-keysyms1 libxcb-shape0"
+    "libxcb-keysyms1 libxcb-shape0 libxcb-randr0"
 )
 
 
@@ -26,17 +27,24 @@ def run(arguments: argparse.Namespace) -> int:
 
 def open_window(demo: str | None = None) -> int:
     """Run the window until it is closed."""
+    check_qt()
+    from app.window import run_window
+
+    return run_window(demo)
+
+
+def check_qt() -> None:
+    """Raise an `InputError` that says what to do if Qt lacks a screen or a system library."""
     try:
+        importlib.import_module("PySide6.QtWidgets")
         if sys.platform == "linux":
             _check_screen()
-        from app.window import run_window
     except (ImportError, OSError) as error:
         library = re.search(r"lib[\w.+-]+\.so[\d.]*(?=: cannot open)", str(error))
         if library is None:
             raise
         text = _("the system library {library} is missing. On Debian or Ubuntu run: sudo apt install {packages}")
         raise InputError(text.format(library=library[0], packages=_PACKAGES)) from error
-    return run_window(demo)
 
 
 def _check_screen() -> None:
