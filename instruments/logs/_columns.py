@@ -27,7 +27,7 @@ _COUNTER_NAME = re.compile(
 )
 _OTHER_NAME = re.compile(r"(?:.* )?alarm(?: .*)?|signature|status|range digits|disp digits")
 _COMMENT_NAMES = ("comment", "comments", "kommentar", "remark", "remarks", "bemerkung", "note", "notes", "status")
-_LABEL_NAMES = ("channel", "kanal", "sensor", "probe", "ch label")
+_LABEL_NAMES = ("channel", "ch", "kanal", "sensor", "probe", "ch label")
 _UNIT_NAMES = ("unit", "units", "einheit")
 _READING_NAMES = ("reading", "value", "messwert", "wert")
 
@@ -138,12 +138,18 @@ def _find_clocks(table: Table, columns: list[Column], options: LogOptions) -> li
     stamped = _stamped_clocks(table, columns)
     counted = [_counted_clock(table, column) for column in columns if _counts_time(table, column)]
     if not options.time_column:
-        return stamped + counted
+        if stamped:  # beside stamps, a column such as "Real time temp" is a time only if it behaves like one
+            counted = [clock for clock in counted if _rises(table, clock)]
+        return sorted(stamped + counted, key=lambda clock: clock.time is None and clock.number is None)
     if options.time_column.lower() == "none":
         return []
     index = _chosen_column(table, columns, options.time_column)
     chosen = [clock for clock in stamped if index in clock.columns]
     return chosen or [_counted_clock(table, columns[index])]
+
+
+def _rises(table: Table, clock: Clock) -> bool:
+    return all((np.diff(_numbers(table, index)) > 0).all() for index in clock.columns)
 
 
 def _chosen_column(table: Table, columns: list[Column], wanted: str) -> int:

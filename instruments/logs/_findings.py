@@ -97,7 +97,8 @@ def row_warnings(source: Source, rows: Rows, channels: list[LogChannel]) -> list
         )
         if tally.count
     ]
-    if source.encoding_guessed and not all(channel.name.replace("°", "").isascii() for channel in channels):
+    names = "".join(channel.name + channel.unit.lstrip("°µΩ") for channel in channels)
+    if source.encoding_guessed and not names.isascii():
         warnings.append(
             _("The file names no encoding; if names look wrong, it is not {encoding}.").format(encoding=source.encoding)
         )

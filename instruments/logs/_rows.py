@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.errors import InputError
-from instruments.logs._cells import Kind, cell_kind, split_cells
+from instruments.logs._cells import Kind, NumberStyle, cell_kind, split_cells
 from instruments.logs._columns import Plan, check_channel_count
 from instruments.logs._names import clean_text, known_unit
 from instruments.logs._sources import Block
@@ -221,7 +221,10 @@ class _Reader:
             if value is None and cell_kind(cell) is not Kind.MISSING:
                 self._rows.unreadable[index].add(line, cell)
             values.append(UNREADABLE if value is None else value)
-        if "" in known:
+        if (
+            any(cell_kind(cell) is Kind.MISSING for cell, value in known.items() if value in (None, math.inf))
+            or "" in known
+        ):
             self._gappy.add(index)
         return np.array(values)
 
@@ -266,4 +269,9 @@ class _Reader:
 def _number_or_gap(cell: str) -> float:
     if "_" in cell:  # Python alone reads 1_0 as a number
         raise ValueError(cell)
-    return float(cell) if cell else math.nan
+    try:
+        return float(cell) if cell else math.nan
+    except ValueError:
+        if cell_kind(cell) is not Kind.MISSING:
+            raise
+        return NumberStyle("", "").read(cell, 0) or UNREADABLE

@@ -135,6 +135,13 @@ def test_trouble_far_down_a_long_file(read):
         read(text + "\n90000;1.001;")
 
 
+def test_marks_for_no_reading_all_through_a_long_file(read):
+    marks = ["20.5"] * 997 + ["OVLD", "#N/A", ""]
+    log = read("Time (s),A,B\n" + "".join(f"{second},{marks[second % 1000]},1\n" for second in range(100_000)))
+    assert (log.channel("A").invalid, np.nanmin(log.channel("A").values)) == (300, 20.5)
+    assert log.warnings == ("A has 100 overloads; check its other readings too.",)
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)

@@ -171,3 +171,8 @@ def test_options_name_the_times(read):
         read(table(0, 2), time_column="Clock")
     with pytest.raises(InputError, match="not a known time zone"):
         read(table("10:00"), time_zone="Mars/Olympus")
+
+
+def test_the_finest_times_are_taken_and_a_reading_is_no_time(read):
+    assert times(read("Date,Elapsed (s),T\n2024-05-13,0,20.1\n2024-05-13,5,20.2\n")) == [0, 5]
+    assert list(readings(read("Stamp,Real time temp\n10:00:00,20.2\n10:00:01,20.1\n"))) == ["Real time temp"]
