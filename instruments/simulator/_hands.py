@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from budgets.errors import InputError
 from instruments.simulator._places import rounded
-from instruments.simulator._scenario import Decade
+from instruments.simulator._scenario import LOOP, Decade
 from instruments.simulator._state import State, named
 from resources.language import _
 
@@ -15,10 +15,8 @@ __all__ = ["act", "number", "resolve"]
 def act(state: State, target: str, action: str, value: str, instrument: str = "") -> None:
     """Carry out an action on a thing, or on a channel of the instrument through which it was asked for."""
     if action == "connect":
-        channels = state.channels.get(instrument, {})
-        sockets = channels if target in channels else state.inputs
-        named(sockets, target)
-        sockets[target] = state.connectable(value)
+        sockets, socket = _socket(state, target, instrument)
+        sockets[socket] = state.connectable(value)
     elif action in _ACTIONS:
         _ACTIONS[action](state, resolve(state, target, instrument), value)
     else:
@@ -42,6 +40,18 @@ def number(text: str) -> float:
     if not abs(value) < 1e12:
         raise InputError(_("The simulated bench needs a number here, not {text}.").format(text=repr(text)))
     return value
+
+
+def _socket(state: State, target: str, instrument: str) -> tuple[dict[str, str], str]:
+    """Find a channel of this instrument, the channel that a probe is on, or an indicator's input."""
+    if target in state.channels.get(instrument, {}):
+        return state.channels[instrument], target
+    for channels in state.channels.values() if target in state.probe_index else ():
+        for channel, wired in channels.items():
+            if wired.removesuffix(LOOP) == target:
+                return channels, channel
+    named(state.inputs, target)
+    return state.inputs, target
 
 
 def _within(name: str, text: str, low: float, high: float) -> float:

@@ -1,0 +1,106 @@
+"""Clauses 4, 5 and 9: the devices' particulars, and the equipment with all figures that the budgets will need."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from app.procedures import common_steps
+from app.procedures.equipment import Bridge, Equipment, FixedPointCell, Meter, ReferenceThermometer, StandardResistor
+from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require
+from app.procedures.findings import Finding, Note
+from app.procedures.job_data import JobData
+from app.procedures.r5_1._entries import celsius, thermometers
+from app.procedures.r5_1._measuring import channel_of, channels, each_device
+from app.procedures.r5_1._results import readout_rows
+from app.procedures.r5_1._standards import cell_rows
+from app.procedures.r5_1._stations import stations
+from app.procedures.r5_1._thermometer import Thermometer
+from budgets.errors import InputError
+from resources.language import _
+
+__all__ = ["BENCH", "INSPECTION", "used_equipment"]
+
+# Table 1: the longest of the intervals that it gives, in years.
+_LONGEST_YEARS: dict[type[Equipment], int] = {
+    ReferenceThermometer: 2,
+    FixedPointCell: 5,
+    StandardResistor: 5,
+    Meter: 2,
+    Bridge: 5,
+}
+_SPRT_YEARS = 3
+
+
+def used_equipment(data: JobData, device: Thermometer) -> tuple[str, ...]:
+    """Return the uids of the equipment behind a device's results."""
+    references = [each.uid for station in stations(data) for each in station.references]
+    used = {*references, *(station.place.uid for station in stations(data))}
+    used |= {channel_of(data, uid).instrument for uid in (*references, device.uid)}
+    if any(bridge.uid in used for bridge in data.job.bench.all(Bridge)):
+        used |= {resistor.uid for resistor in data.job.bench.all(StandardResistor)}
+    return tuple(item.uid for item in data.job.bench.equipment if item.uid in used)
+
+
+def _check_particulars(device: Thermometer) -> Iterator[Finding]:
+    if device.kind == "digital":
+        require(device, "resolution_k")
+    if device.kind == "transmitter":
+        if device.span_to_c is None or device.span_to_c <= device.span_from_c or device.from_ma == device.to_ma:
+            yield Finding("stop", _("Enter its span, from low to high."))
+        require(device, "ambient_ma", "load_ma")
+
+
+def _check_inspection(data: JobData) -> list[Finding]:
+    own, common = each_device(thermometers(data.job), _check_particulars), common_steps.check_devices(data)
+    return [*(finding for finding in common if not (own and finding.level == "good")), *own]
+
+
+def _inspection_notes(data: JobData, device: Thermometer) -> list[Note]:
+    notes = [Note(_("Probe and input"), device.probe)] if device.probe and device.kind != "resistance" else []
+    if device.kind == "transmitter" and device.electronics_c is not None:
+        notes.append(Note(_("Temperature of the transmitter"), celsius(device.electronics_c)))
+    return notes
+
+
+def _needs(data: JobData) -> Iterator[Callable[[], object]]:
+    """Yield the making of each set of rows, which raises where a figure is missing."""
+    job = data.job
+    for reference in job.bench.all(ReferenceThermometer):
+        yield partial(reference_rows, reference)
+        if (channel := channel_of(data, reference.uid)).instrument:
+            yield partial(reference_readout_rows, job, reference, channel, sum(reference.sensor.range_c) / 2)
+    for cell in job.bench.all(FixedPointCell):
+        yield partial(cell_rows, cell)
+    on_meters = (each for each in thermometers(job) if each.kind != "digital" and channel_of(data, each.uid).instrument)
+    for device in {(channel_of(data, each.uid).instrument, each.kind): each for each in on_meters}.values():
+        yield partial(readout_rows, data, device, 1.0)
+
+
+def _check_interval(item: Equipment) -> Iterator[Finding]:
+    years = _SPRT_YEARS if getattr(item, "sprt", False) else _LONGEST_YEARS.get(type(item))
+    if years and item.calibrated_on and item.due_on and (item.due_on - item.calibrated_on).days > 365.25 * years + 31:
+        text = _("{item}: its interval is longer than the {years} years of DKD-R 5-1, table 1.")
+        yield Finding("warning", text.format(item=item.label, years=years))
+
+
+def _check_bench(data: JobData) -> list[Finding]:
+    job, findings = data.job, []
+    references = job.bench.all(ReferenceThermometer)
+    if not references and not job.bench.all(FixedPointCell):
+        findings.append(Finding("stop", _("Put a reference thermometer or fixed points on the bench.")))
+    if others := [each for each in references if each.sensor.unit != "Ω"]:
+        return [Finding("stop", _("{item} must be a resistance thermometer.").format(item=others[0].label))]
+    with contextlib.suppress(InputError):  # the check of the wiring says why there are no channels
+        channels(job)
+        for need in _needs(data):
+            try:
+                need()
+            except InputError as error:
+                findings.append(Finding("open", str(error)))
+    findings += (finding for item in job.bench.equipment for finding in _check_interval(item))
+    return findings or [Finding("good", _("The equipment has all figures that the budgets need."))]
+
+
+INSPECTION = replace(common_steps.INSPECTION, clause="DKD-R 5-1, 5", check=_check_inspection, notes=_inspection_notes)
+BENCH = replace(common_steps.BENCH, clause="DKD-R 5-1, 4, 9", check=_check_bench)

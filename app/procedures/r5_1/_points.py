@@ -1,0 +1,137 @@
+"""Clauses 5, 7 and 10: the calibration points, as found and as left."""
+
+import contextlib
+from collections.abc import Iterator
+from decimal import Decimal
+
+from app.procedures.findings import Finding, Note
+from app.procedures.job import RunSettings
+from app.procedures.job_data import JobData
+from app.procedures.r5_1._approach import came_from_above
+from app.procedures.r5_1._entries import celsius, entered, thermometers
+from app.procedures.r5_1._leads import lead_correction_ohm
+from app.procedures.r5_1._measuring import each_device, is_measured, point_tasks, readings_of, standards_c
+from app.procedures.r5_1._stations import Points, Station, by_source, stations
+from app.procedures.r5_1._thermometer import Thermometer
+from app.procedures.steps import Step
+from app.procedures.tasks import Task
+from budgets.errors import InputError
+from budgets.exhibits import Cell, Column, Table
+from resources.language import N_, _, ngettext
+
+__all__ = ["POINTS"]
+
+
+def _out_of_order(data: JobData) -> list[Task]:
+    """Return the points that were not reached from below. The lowest of a heat source cannot be."""
+
+    def work() -> list[Task]:
+        later = [station for own in by_source(data) for station in own[1:]]
+        tasks = [task for left in (False, True) for each in later for task in point_tasks(data, each, as_left=left)]
+        return [task for task in tasks if (attempt := data.measured(task.key)) and came_from_above(data, attempt)]
+
+    return data.once("out of order", work)
+
+
+def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
+    curve = device.curve
+    for station in stations(data):
+        if curve and not curve.limits_c[0] <= station.t_c <= curve.limits_c[1]:
+            text = _("{temperature} is outside the range of {curve}.")
+            yield Finding("stop", text.format(temperature=celsius(station.t_c), curve=curve.title))
+
+
+def _check_fixed_points(data: JobData) -> Iterator[Finding]:
+    """The limits at a heat source's set-point are checked for every procedure; these have no source."""
+    items = data.job.items
+    for task in (task for task in data.plan if not task.source and task.setpoint_c is not None):
+        for item in (items[uid] for uid in task.mounted or ()):
+            lowest_c, highest_c = item.limits_c
+            t_c = task.setpoint_c or 0.0
+            if (lowest_c is not None and t_c < lowest_c) or (highest_c is not None and t_c > highest_c):
+                text = _("{task} is beyond the limits of {item}.")
+                yield Finding("stop", text.format(task=task.title, item=item.label))
+
+
+def _check(data: JobData) -> list[Finding]:
+    try:
+        stations(data)
+    except InputError as error:
+        return [Finding("stop", str(error))]
+    findings = each_device(thermometers(data.job), lambda device: _check_device(data, device))
+    with contextlib.suppress(InputError):  # the step that is at fault says why there is no plan
+        findings += _check_fixed_points(data)
+    text = _("{task} was not reached from below. For hysteresis' sake, measure a lower point and then this one again.")
+    findings += (Finding("warning", text.format(task=task.title)) for task in _out_of_order(data))
+    if findings or not all(data.measured(task.key) for each in stations(data) for task in point_tasks(data, each)):
+        return findings
+    return [Finding("good", _("All points are measured."))]
+
+
+def _difference(data: JobData, device: Thermometer, station: Station, *, as_left: bool) -> Cell:
+    tasks, curve = point_tasks(data, station, as_left=as_left), device.curve
+    if not is_measured(data, device, tasks):
+        return "–"
+    try:
+        signal = readings_of(data, tasks, device).mean + lead_correction_ohm(data, device)
+        reference_c = (
+            standards_c(data, tasks[0]) if station.references else station.t_c + getattr(station.place, "offset_k", 0.0)
+        )
+        return Decimal(f"{(curve.temperature_c(signal) if curve else signal) - reference_c:z.3f}")
+    except InputError:
+        return "?"
+
+
+def _exhibits(data: JobData) -> list[Table]:
+    tables = []
+    for as_left, title in ((False, _("Reading minus reference")), (True, _("Reading minus reference, as left"))):
+        rows = tuple(
+            (device.label, *(_difference(data, device, station, as_left=as_left) for station in stations(data)))
+            for device in thermometers(data.job)
+            if device.adjusted or not as_left
+        )
+        if any(cell != "–" for row in rows for cell in row[1:]):
+            columns = (Column(celsius(station.t_c), "K") for station in stations(data))
+            tables.append(Table(title, (Column(_("Device")), *columns), rows))
+    return tables
+
+
+def _notes(data: JobData, device: Thermometer) -> list[Note]:
+    cells = [f"{each.place.label} ({celsius(each.t_c)})" for each in stations(data) if not each.references]
+    notes = [Note(_("Method"), _("Fixed points: {points}.").format(points="; ".join(cells)))] if cells else []
+    own = [task for task in _out_of_order(data) if any(channel.key == device.uid for channel in task.channels)]
+    if own:
+        text = _("The temperatures were set in rising order, except for: {tasks}.")
+        notes.append(Note(_("Sequence"), text.format(tasks="; ".join(task.title for task in own))))
+    elif len(by_source(data)) == 1:
+        notes.append(Note(_("Sequence"), _("The temperatures were set in rising order.")))
+    elif by_source(data):
+        notes.append(Note(_("Sequence"), _("In each heat source the temperatures were set in rising order.")))
+    settings = entered(data, RunSettings)
+    if by_source(data) and settings.sequence == "bracketed":
+        notes.append(Note(_("Sequence"), _("The standard was read before and after the thermometer.")))
+    measured = (point_tasks(data, each) for each in stations(data))
+    counts = [len(readings_of(data, tasks, device).signals) for tasks in measured if is_measured(data, device, tasks)]
+    if counts:
+        text = ngettext(
+            "Each result rests on at least {count} reading.",
+            "Each result is the mean of at least {count} readings.",
+            min(counts),
+        )
+        notes.append(Note(_("Sequence"), text.format(count=min(counts))))
+    return notes
+
+
+POINTS = Step(
+    key="points",
+    title=N_("Points"),
+    clause="DKD-R 5-1, 5, 7",
+    guidance=N_(
+        "Enter the temperatures that were agreed. Look through the steps below, then press Start: "
+        "the run takes the measurements of all steps in the right order."
+    ),
+    inputs=(Points, RunSettings),
+    check=_check,
+    exhibits=_exhibits,
+    notes=_notes,
+)

@@ -1,0 +1,346 @@
+"""Clauses 6 and 8.1: the initial value, heat treatment, and the change during the calibration."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.procedures.equipment import FixedPointCell, Thermostat
+from app.procedures.findings import Finding, Note
+from app.procedures.job import Inputs
+from app.procedures.job_data import JobData
+from app.procedures.measurements import Attempt
+from app.procedures.r5_1._entries import celsius, entered, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._leads import lead_correction_ohm
+from app.procedures.r5_1._measuring import (
+    change_k,
+    each_device,
+    is_measured,
+    point_tasks,
+    position,
+    signal_row,
+    slope_of,
+    task_of,
+    tasks_at,
+)
+from app.procedures.r5_1._stations import Station, range_c, stations
+from app.procedures.r5_1._thermometer import Thermometer
+from app.procedures.steps import Step
+from app.procedures.tasks import Channel, Hand, Task
+from budgets.errors import InputError
+from budgets.exhibits import Column, Table
+from budgets.fields import Ask
+from budgets.guidelines import r5_1
+from budgets.gum import Quantity
+from budgets.numbers import format_number
+from budgets.sensors import FIXED_POINTS
+from resources.language import N_, _
+
+__all__ = ["STABILITY", "Previous", "Stability", "final_tasks", "initial_tasks"]
+
+_LEAST_TREATMENT_S = 8 * 3600
+
+
+class Stability(Inputs):
+    """Where stability is checked, and how long a heat treatment takes."""
+
+    key = "stability"
+
+    at: Annotated[
+        Literal["ice", "H2O", "lowest"],
+        Ask(
+            N_("Check at"),
+            choices={
+                "ice": N_("The ice point"),
+                "H2O": N_("The triple point of water"),
+                "lowest": N_("The lowest calibration point"),
+            },
+        ),
+    ] = "ice"
+    annealing_s: Annotated[
+        float, Field(ge=_LEAST_TREATMENT_S, le=12 * 3600), Ask(N_("Heat treatment"), "s", "h", N_("From 8 h to 12 h."))
+    ] = 10 * 3600.0
+    most_treatments: Annotated[
+        int,
+        Field(ge=2, le=10),
+        Ask(N_("Treatments before rejection"), hint=N_("Two as a rule; some thermometers are worth more.")),
+    ] = 2
+
+
+class Previous(Inputs):
+    """What a device gave before."""
+
+    key = "previous"
+
+    reading: Annotated[
+        float | None,
+        Ask(
+            N_("Earlier value (Ω, °C or mA)"),
+            hint=N_(
+                "At the same temperature, from its last certificate or from an accredited initial calibration. "
+                "If it has not changed, it needs no heat treatment."
+            ),
+        ),
+    ] = None
+
+
+@dataclass
+class _History:
+    """A device's checks so far; a heat treatment lies between each two."""
+
+    checks: list[list[Task]]
+    treatments: list[Task] = field(default_factory=list)
+    state: Literal["waiting", "stable", "unchanged", "waived", "unstable"] = "waiting"
+
+
+def initial_tasks(data: JobData) -> list[Task]:
+    """Return the initial value, and the heat treatments with their checks as far as the results call for them."""
+    return [] if "stability" in data.job.skipped else _course(data)[0]
+
+
+def final_tasks(data: JobData) -> list[Task]:
+    """Return the check after the calibration."""
+    return data.once("final check", lambda: _check_tasks(data, "final", _("Final value"), None))
+
+
+def _station(data: JobData) -> Station:
+    at = entered(data, Stability).at
+    if at == "lowest":
+        return min(stations(data), key=lambda station: station.t_c)
+    return Station(FixedPointCell(uid=at, name=FIXED_POINTS[at].title, point=at), FIXED_POINTS[at].t_c)
+
+
+def _check_tasks(data: JobData, name: str, title: str, devices: Sequence[Thermometer] | None) -> list[Task]:
+    station = _station(data)
+    title = _("{check} at {temperature}").format(check=title, temperature=celsius(station.t_c))
+    return tasks_at(data, station, "stability", f"stability/{station.key}/{name}", title, devices)
+
+
+def _course(data: JobData) -> tuple[list[Task], dict[str, _History]]:
+    def work() -> tuple[list[Task], dict[str, _History]]:
+        first, devices = _check_tasks(data, "initial", _("Initial value"), None), thermometers(data.job)
+        tasks, histories = list(first), {device.uid: _History([first]) for device in devices}
+        for number in range(1, entered(data, Stability).most_treatments + 1):
+            due = [device for device in devices if _judge(data, device, histories[device.uid])]
+            if not due:
+                break
+            treatment = _treatment(data, number, due)
+            check = _check_tasks(data, treatment.key, _("Value after treatment {number}").format(number=number), due)
+            tasks += [treatment, *check] if data.measured(treatment.key) else [treatment]
+            for device in due:
+                histories[device.uid].checks.append(check)
+                histories[device.uid].treatments.append(treatment)
+        for device in devices:
+            _judge(data, device, histories[device.uid])
+        return tasks, histories
+
+    return data.once("stability", work)
+
+
+def _judge(data: JobData, device: Thermometer, history: _History) -> bool:
+    """Bring a device's state up to date, and tell whether it needs a heat treatment now."""
+    target_k = data.job.order.target_u_k
+    limit_k = r5_1.stability_limit_k(target_k)
+    history.state = "waiting"
+    try:
+        if history.treatments:
+            if (change := change_k(data, device, *history.checks[-2:])) is not None:
+                history.state = "stable" if abs(change) <= limit_k else "unstable"
+        elif r5_1.stability_test_waived(range_c(data)[1], target_k):
+            history.state = "waived"
+        elif entered(data, Previous, device).reading is None:
+            history.state = "unstable"
+        elif (change := _since_previous_k(data, device, history)) is not None:
+            history.state = "unchanged" if abs(change) <= limit_k else "unstable"
+    except InputError:
+        return False  # the step's check says what is wrong with this device's readings
+    return history.state == "unstable"
+
+
+def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Task:
+    """The standards stay outside, so the heat source's own display is recorded."""
+    if unlimited := [device for device in devices if device.highest_c is None]:
+        text = _("{items}: enter the highest temperature under Inspection. The heat treatment must not exceed it.")
+        raise InputError(text.format(items=labels(unlimited)))
+    sources = [source for source in data.job.bench.all(Thermostat) if source.highest_c is not None]
+    if not sources:
+        raise InputError(_("The heat treatment needs a heat source on the bench, with its limits."))
+    source = max(sources, key=lambda each: each.highest_c or 0.0)
+    t_c = r5_1.annealing_c(range_c(data)[1], min(item.highest_c or 0.0 for item in (source, *devices)))
+    uids = tuple(device.uid for device in devices)
+    digest = hashlib.sha256(" ".join(sorted(uids)).encode()).hexdigest()[:8]
+    [usual] = tasks_at(data, Station(source, t_c), "stability", "", "", devices)
+    outside = [Hand(device.uid, "move", "room") for device in data.job.devices if device.uid not in uids]
+    by: Literal["interface", "typed"] = "interface" if source.uid in data.job.bench.links else "typed"
+    setup = _("Have {items} in {place}. Take the standards and all other thermometers out.")
+    return replace(
+        usual,
+        key=f"treatment/{number}/{t_c!r}/{digest}",
+        title=_("Heat treatment {number} at {temperature}").format(number=number, temperature=celsius(t_c)),
+        channels=(Channel(source.uid, source.label, "°C", by=by, instrument=source.uid),),
+        setup=setup.format(items=labels(devices), place=source.label),
+        hands=(*usual.hands, *outside),
+        mounted=uids,
+        wait_s=entered(data, Stability).annealing_s,
+        averaging_s=60.0,
+        typed_readings=1,
+    )
+
+
+def _value(data: JobData, device: Thermometer, tasks: Sequence[Task]) -> float:
+    """Return a device's reading at the nominal temperature of the check."""
+    task = task_of(tasks, device)
+    assert task is not None
+    t_c = _station(data).t_c
+    shown_c = [data.readings(task, channel.key).mean_c for channel in task.channels if channel.is_reference]
+    warmer_k = sum(shown_c) / len(shown_c) - t_c if shown_c else 0.0
+    return data.readings(task, device.uid).mean + lead_correction_ohm(data, device) - warmer_k * slope_of(device, t_c)
+
+
+def _since_previous_k(data: JobData, device: Thermometer, history: _History) -> float | None:
+    previous = entered(data, Previous, device).reading
+    if previous is None or not is_measured(data, device, history.checks[0]):
+        return None
+    return (_value(data, device, history.checks[0]) - previous) / slope_of(device, _station(data).t_c)
+
+
+def _short_term_k(data: JobData, device: Thermometer) -> float | None:
+    before = _course(data)[1][device.uid].checks[-1]
+    return data.once(("short-term", device.uid), lambda: change_k(data, device, before, final_tasks(data)))
+
+
+def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
+    if "stability" in data.job.skipped:
+        return []
+    if (change := _short_term_k(data, device)) is None:
+        raise InputError(_("The values before and after the calibration are still to be measured."))
+    note = _("The change at {temperature} during the calibration: DKD-R 5-1, 8.1.")
+    note = note.format(temperature=celsius(_station(data).t_c))
+    return [signal_row(device, t_c, "Stab", _("Short-term stability"), change, "measured", note)]
+
+
+def _duration_s(attempt: Attempt) -> float:
+    return attempt.spans[-1].start_s - attempt.began_s
+
+
+def _check_order(data: JobData, device: Thermometer, history: _History) -> Iterator[Finding]:
+    def places(*measurements: Sequence[Task]) -> list[int]:
+        tasks = (task_of(each, device) for each in measurements)
+        return [position(data, attempt) for task in tasks if task and (attempt := data.measured(task.key))]
+
+    points = places(*(point_tasks(data, station) for station in stations(data)))
+    before, after = places(*history.checks), places(final_tasks(data))
+    if before and points and max(before) > min(points):
+        text = _("A point was measured before its initial value or heat treatment. Measure the points again.")
+        yield Finding("open", text)
+    elif after and (before or points) and after[0] < max(before + points):
+        yield Finding("open", _("Something was measured after its final value. Measure the final value again."))
+
+
+def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
+    history, limit_k = _course(data)[1][device.uid], r5_1.stability_limit_k(data.job.order.target_u_k)
+    _since_previous_k(data, device, history)
+    if history.treatments:
+        change_k(data, device, *history.checks[-2:])
+        if (t_c := min(task.setpoint_c or 0.0 for task in history.treatments)) < range_c(data)[1]:
+            text = _("Its heat treatment stays at {temperature}, below the highest point.")
+            yield Finding("warning", text.format(temperature=celsius(t_c)))
+    for task in history.treatments:
+        if (attempt := data.measured(task.key)) and _duration_s(attempt) < _LEAST_TREATMENT_S:
+            yield Finding("warning", _("{task} was ended before 8 h had passed.").format(task=task.title))
+    if history.state == "unstable":
+        text = _("It still changes by more than {limit}, so it cannot be calibrated to the target uncertainty.")
+        yield Finding("open", text.format(limit=kelvin(limit_k)))
+    yield from _check_order(data, device, history)
+    if (change := _short_term_k(data, device)) is not None and abs(change) > limit_k:
+        text = _("It changed by {change} during the calibration, more than {limit}.")
+        yield Finding("warning", text.format(change=kelvin(change), limit=kelvin(limit_k)))
+
+
+def _check(data: JobData) -> list[Finding]:
+    try:
+        stations(data)
+    except InputError:
+        return [Finding("open", _("This step needs the points."))]
+    try:
+        histories = _course(data)[1].values()
+    except InputError as error:
+        return [Finding("stop", str(error))]
+    findings = each_device(thermometers(data.job), lambda device: _check_device(data, device))
+    if any(history.state == "waived" for history in histories):
+        findings.append(Finding("note", _("Up to 150 °C and above 0.10 K, no heat treatment is needed.")))
+    if findings or not all(data.measured(task.key) for task in final_tasks(data)):
+        return findings
+    return [Finding("good", _("Every device is stable."))]
+
+
+def _initial_text(data: JobData, device: Thermometer, history: _History) -> str:
+    if not is_measured(data, device, history.checks[0]):
+        return "–"
+    decimals = 3 if device.kind == "digital" else 4
+    return f"{format_number(_value(data, device, history.checks[0]), decimals=decimals)} {device.unit}"
+
+
+def _exhibits(data: JobData) -> list[Table]:
+    rows = []
+    for device in thermometers(data.job):
+        try:
+            history = _course(data)[1][device.uid]
+            treated_k = change_k(data, device, *history.checks[-2:]) if history.treatments else None
+            changes_k = _since_previous_k(data, device, history), treated_k, _short_term_k(data, device)
+            rows.append((device.label, _initial_text(data, device, history), *map(in_mk, changes_k)))
+        except InputError:
+            continue
+    titles = _("Since the earlier value"), _("In the last treatment"), _("During the calibration")
+    columns = Column(_("Device")), Column(_("Initial value")), *(Column(title, "mK") for title in titles)
+    note = _("A change counts above 30 % of the target uncertainty: {limit}.")
+    limit = kelvin(r5_1.stability_limit_k(data.job.order.target_u_k))
+    return [Table(_("Changes"), columns, tuple(rows), note.format(limit=limit))] if rows else []
+
+
+def _treatment_texts(data: JobData, device: Thermometer, history: _History) -> Iterator[str]:
+    if history.state == "waived":
+        yield _("No heat treatment: it may be left out up to 150 °C at uncertainties above 0.10 K.")
+    if history.state == "unchanged":
+        text = _("No heat treatment: the initial value differs from the earlier one by only {change}.")
+        yield text.format(change=kelvin(_since_previous_k(data, device, history) or 0.0))
+    text = _("A heat treatment of {hours} h at {temperature} changed the value by {change}.")
+    for task, before, after in zip(history.treatments, history.checks, history.checks[1:], strict=False):
+        if (attempt := data.measured(task.key)) and (change := change_k(data, device, before, after)) is not None:
+            hours = format_number(round(_duration_s(attempt) / 3600, 1))
+            yield text.format(hours=hours, temperature=celsius(attempt.setpoint_c or 0.0), change=kelvin(change))
+
+
+def _notes(data: JobData, device: Thermometer) -> list[Note]:
+    if "stability" in data.job.skipped:
+        return []
+    history, temperature = _course(data)[1][device.uid], celsius(_station(data).t_c)
+    initial = _("{value} at {temperature}, before any heat treatment and the calibration.")
+    texts = list(_treatment_texts(data, device, history))
+    if (change := _short_term_k(data, device)) is not None:
+        text = _("During the calibration the value at {temperature} changed by {change}; the uncertainty includes it.")
+        texts.append(text.format(temperature=temperature, change=kelvin(change)))
+    return [
+        Note(_("Initial value"), initial.format(value=_initial_text(data, device, history), temperature=temperature)),
+        *(Note(_("Stability"), text) for text in texts),
+    ]
+
+
+STABILITY = Step(
+    key="stability",
+    title=N_("Stability"),
+    clause="DKD-R 5-1, 6, 8.1",
+    guidance=N_(
+        "Each device is measured at one temperature before and after the calibration. Unless it agrees with an "
+        "earlier value, it first gets a heat treatment 10 K above the highest point, and a second if it still changes."
+    ),
+    inputs=(Stability,),
+    device_inputs=Previous,
+    check=_check,
+    exhibits=_exhibits,
+    rows=_rows,
+    notes=_notes,
+    may_skip=True,
+)

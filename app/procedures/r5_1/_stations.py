@@ -1,0 +1,155 @@
+"""Where and at which temperatures the devices are calibrated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Annotated
+
+from pydantic import Field
+
+from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
+from app.procedures.job import Inputs, Job
+from app.procedures.job_data import JobData
+from app.procedures.r5_1._entries import celsius, entered, room_c
+from budgets.errors import InputError
+from budgets.fields import Ask, Record
+from budgets.sensors import FIXED_POINTS
+from resources.language import N_, _
+
+__all__ = ["PointEntry", "Points", "Station", "by_source", "furthest", "range_c", "station_in", "stations"]
+
+_MOST_POINTS = 100
+_Celsius = Annotated[float, Field(gt=-273.15, le=1100)]
+
+
+def _places(job: Job | None) -> Mapping[str, str]:
+    equipment = job.bench.equipment if job else ()
+    return {item.uid: item.label for item in equipment if isinstance(item, Thermostat | FixedPointCell)}
+
+
+class PointEntry(Record):
+    """One point of a job that mixes heat sources and fixed points."""
+
+    place: Annotated[str, Ask(N_("Heat source or fixed point"), choices=_places)] = ""
+    t_c: Annotated[_Celsius | None, Ask(N_("Temperature"), "°C", hint=N_("Leave it empty for a fixed point."))] = None
+    depth_mm: Annotated[
+        float | None,
+        Field(gt=0),
+        Ask(N_("Immersion depth"), "mm", hint=N_("Only where it differs from that of the step Immersion.")),
+    ] = None
+
+
+class Points(Inputs):
+    """The calibration points, as agreed with the customer."""
+
+    key = "points"
+
+    temperatures_c: Annotated[
+        tuple[_Celsius, ...],
+        Field(max_length=_MOST_POINTS),
+        Ask(
+            N_("Temperatures"),
+            "°C",
+            hint=N_("At least two, such as 0; 100; 200. They are measured from low to high."),
+            when=lambda points: not points.mixed,
+        ),
+    ] = ()
+    mixed: Annotated[bool, Ask(N_("Several heat sources, or fixed points"))] = False
+    entries: Annotated[
+        tuple[PointEntry, ...], Field(max_length=_MOST_POINTS), Ask(N_("Points"), when=lambda points: points.mixed)
+    ] = ()
+
+
+@dataclass(frozen=True)
+class Station:
+    """A temperature in a heat source with its standards, or a fixed point."""
+
+    place: Thermostat | FixedPointCell
+    t_c: float
+    references: tuple[ReferenceThermometer, ...] = ()
+    depth_mm: float | None = None
+
+    @property
+    def key(self) -> str:
+        """What its measurements and budgets are stored under."""
+        return f"{self.place.uid}/{self.t_c + 0.0!r}"
+
+    @property
+    def title(self) -> str:
+        """Its temperature and place."""
+        return _("{temperature} in {place}").format(temperature=celsius(self.t_c), place=self.place.label)
+
+
+def stations(data: JobData) -> tuple[Station, ...]:
+    """Return the points in the order of the run: one place after the other, and each from low to high."""
+    return data.once("stations", lambda: _stations(data))
+
+
+def range_c(data: JobData) -> tuple[float, float]:
+    """Return the lowest and the highest point."""
+    temperatures_c = [station.t_c for station in stations(data)]
+    return min(temperatures_c), max(temperatures_c)
+
+
+def by_source(data: JobData) -> list[list[Station]]:
+    """Return the points of each heat source, without the fixed points."""
+    heated = (station for station in stations(data) if isinstance(station.place, Thermostat))
+    return [list(own) for _uid, own in groupby(heated, lambda station: station.place.uid)]
+
+
+def furthest(data: JobData, among: Sequence[Station]) -> Station:
+    """Return the point that is furthest from the room's temperature."""
+    return max(among, key=lambda station: abs(station.t_c - room_c(data)))
+
+
+def station_in(job: Job, source: Thermostat, t_c: float, depth_mm: float | None = None) -> Station:
+    """Return a temperature in a heat source with the first two standards whose range holds it."""
+    references = [each for each in job.bench.all(ReferenceThermometer) if _covers(each, t_c)]
+    if not references:
+        text = _("No reference thermometer on the bench is calibrated for {temperature}.")
+        raise InputError(text.format(temperature=celsius(t_c)))
+    return Station(source, t_c, tuple(references[:2]), depth_mm)
+
+
+def _covers(reference: ReferenceThermometer, t_c: float) -> bool:
+    lowest_c, highest_c = reference.limits_c
+    within = (lowest_c is None or lowest_c <= t_c) and (highest_c is None or t_c <= highest_c)
+    return within and reference.sensor.limits_c[0] <= t_c <= reference.sensor.limits_c[1]
+
+
+def _stations(data: JobData) -> tuple[Station, ...]:
+    job, points = data.job, entered(data, Points)
+    if points.mixed:
+        found = [_station_of(job, entry, number) for number, entry in enumerate(points.entries, 1)]
+    elif len(sources := job.bench.all(Thermostat)) == 1:
+        found = [station_in(job, sources[0], t_c) for t_c in points.temperatures_c]
+    elif sources:
+        raise InputError(_("The bench has several heat sources. Tick the box, and say which point is in which."))
+    else:
+        raise InputError(_("Put a heat source on the bench, or tick the box and choose fixed points."))
+    if len({round(station.t_c, 1) for station in found}) < 2:
+        raise InputError(_("Enter at least two temperatures (DKD-R 5-1, 5)."))
+    keys = [station.key for station in found]
+    if twice := next((station for station in found if keys.count(station.key) > 1), None):
+        raise InputError(_("{point} is listed twice.").format(point=twice.title))
+    starts_c = {station.place.uid: station.t_c for station in sorted(found, key=lambda station: -station.t_c)}
+
+    def order(station: Station) -> tuple[float, bool, str, float]:
+        return starts_c[station.place.uid], bool(station.references), station.place.uid, station.t_c
+
+    return tuple(sorted(found, key=order))
+
+
+def _station_of(job: Job, entry: PointEntry, number: int) -> Station:
+    place = next((item for item in job.bench.equipment if item.uid == entry.place), None)
+    if isinstance(place, FixedPointCell) and place.point in FIXED_POINTS:
+        t_c = FIXED_POINTS[place.point].t_c
+        if entry.t_c is not None and abs(entry.t_c - t_c) > 0.5:
+            text = _("Point {number}: {item} is at {temperature}. Leave the temperature empty.")
+            raise InputError(text.format(number=number, item=place.label, temperature=celsius(t_c)))
+        return Station(place, t_c, (), entry.depth_mm)
+    if not isinstance(place, Thermostat):
+        raise InputError(_("Point {number}: choose its heat source or fixed point.").format(number=number))
+    if entry.t_c is None:
+        raise InputError(_("Point {number}: enter its temperature.").format(number=number))
+    return station_in(job, place, entry.t_c, entry.depth_mm)
