@@ -8,9 +8,7 @@ import tomli_w
 
 from budgets.errors import InputError
 from budgets.files import read_toml, write_bytes
-from budgets.gum import Budget, Quantity
-from budgets.gum._budget import DEEPEST_CHAIN
-from budgets.gum._inputs import placed
+from budgets.gum import DEEPEST_CHAIN, Budget, Quantity
 from budgets.sensors import read_sensor
 from resources.language import _
 
@@ -46,13 +44,15 @@ class _Reader:
             raise InputError(_("{file}: the chained budgets form a cycle").format(file=path))
         if key not in self._done:
             document = read_toml(path)
-            with placed(str(path)):
+            try:
                 version = document.pop("format", None)
                 if version is None:
                     raise InputError(_("format = 1 is missing; is this a budget file?"))
                 if version not in (_FORMAT, str(_FORMAT)):
                     raise InputError(_("format: this version of Icepoint reads only format 1"))
                 self._done[key] = self._budget(document, path.parent, (*chain, key))
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from error
         return self._done[key]
 
     def _budget(self, table: dict[str, Any], folder: Path, chain: tuple[str, ...]) -> Budget:
@@ -73,13 +73,16 @@ class _Reader:
         return Budget.checked(values)
 
     def _quantity(self, number: int, table: dict[str, Any], folder: Path, chain: tuple[str, ...]) -> Quantity:
-        with placed(_("quantity {number} ({symbol})").format(number=number, symbol=table.get("symbol", "?"))):
+        try:
             step = table.get("budget")
             if isinstance(step, str):
                 table = {**table, "budget": self.read(_linked(folder, step), chain), "budget_file": step}
             elif isinstance(step, dict):
                 table = {**table, "budget": self._budget(step, folder, (*chain, ""))}
             return Quantity.checked(table)
+        except InputError as error:
+            message = _("quantity {number} ({symbol}): {cause}")
+            raise InputError(message.format(number=number, symbol=table.get("symbol", "?"), cause=error)) from error
 
 
 def _linked(folder: Path, name: str) -> Path:

@@ -1,6 +1,15 @@
 """Uncertainty budgets after the GUM: describe a `Budget`, `evaluate` it, and check it by `monte_carlo`."""
 
-from budgets.gum._budget import UNCERTAINTY_KEYS, Budget, Correlation, Distribution, Origin, Quantity, Rule
+from budgets.gum._budget import (
+    DEEPEST_CHAIN,
+    UNCERTAINTY_KEYS,
+    Budget,
+    Correlation,
+    Distribution,
+    Origin,
+    Quantity,
+    Rule,
+)
 from budgets.gum._evaluate import evaluate
 from budgets.gum._functions import sensor_function
 from budgets.gum._limits import limit_value
@@ -9,6 +18,7 @@ from budgets.gum._result import Coverage, Pair, Result, Row
 from budgets.gum._type_a import TypeA, type_a
 
 __all__ = [
+    "DEEPEST_CHAIN",
     "UNCERTAINTY_KEYS",
     "Budget",
     "Correlation",

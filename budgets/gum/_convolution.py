@@ -6,14 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from budgets.errors import InputError
 from budgets.gum._inputs import DIVISORS
+from resources.language import _
 
 __all__ = ["Convolution", "student_factor"]
 
-# From here on, Student's distribution is so near to normal that its Bessel function overflows.
+# From here on, Student's distribution is nearly normal, and its Bessel function would overflow.
 _NEARLY_NORMAL = 60
 _FINEST = 1500.0
-_MOST_STEPS = 200_000
+_MOST_WORK = 5_000_000
 
 
 def student_factor(dof: float, probability: float) -> float:
@@ -34,13 +36,16 @@ class Convolution:
         bounded = [(shape, size * DIVISORS[shape]) for shape, size, dof in parts if shape != "normal"]
         student = [(size, dof) for shape, size, dof in parts if shape == "normal" and math.isfinite(dof)]
         normal = math.hypot(*(size for shape, size, dof in parts if shape == "normal" and math.isinf(dof)))
-        tails = (size * student_factor(dof, 1 - (1 - probability) / 500) for size, dof in student)
+        tails = (size * student_factor(dof, 1 - (1 - probability) / 100) for size, dof in student)
         self._probability = probability
-        self._reach = 9 + math.hypot(*tails)
+        self._reach = 9 + sum(tails)
         # The sum over t repeats the distribution every 2π/step, which is beyond its tails.
         self._step = math.pi / self._reach
-        end = min(_FINEST, 8 / (normal or 1e-9), *(20 / size for size, dof in student))
-        self._t = t = (np.arange(min(math.ceil(end / self._step), _MOST_STEPS)) + 0.5) * self._step
+        end = min(_FINEST, 8 / (normal or 1e-9), 20 / (math.hypot(*(size for size, dof in student)) or 1e-9))
+        steps = math.ceil(end / self._step)
+        if steps * (10 + len(student)) > _MOST_WORK:
+            raise InputError(_("coverage: with so few degrees of freedom, use student-t or check by Monte Carlo"))
+        self._t = t = (np.arange(steps) + 0.5) * self._step
         function = np.exp(-0.5 * (normal * t) ** 2)
         for shape, half_width in bounded:
             function *= _bounded(shape, half_width * t)

@@ -45,6 +45,13 @@ def test_exact_gives_the_known_factor_of_one_distribution(keys, k):
     assert evaluate(added(row("x", **keys), coverage="exact")).k == pytest.approx(k, rel=1e-3)
 
 
+def test_exact_on_the_widest_tails_is_right_or_refused():
+    cauchy = added(*(row(symbol, "0", "1", dof=1) for symbol in "abcd"), coverage="exact")
+    assert evaluate(cauchy).k == pytest.approx(2 * 12.706, rel=1e-3)
+    with pytest.raises(InputError, match="use student-t"):
+        evaluate(cauchy.changed(probability=0.9999))
+
+
 def test_exact_agrees_with_monte_carlo_on_a_mixture():
     rows = row("a", "0", "0.5", dof=4), row("b", half_width=2, distribution="u-shaped"), row("c", half_width=1)
     mixture = added(*rows, coverage="exact", probability=0.99)
