@@ -179,7 +179,8 @@ def _sensor_values() -> Section:
     criterion = _(
         "The signal at the tabulated temperature lies within half a unit of the table's last digit. The temperature "
         "computed back from the tabulated signal lies within the equivalent of that, plus 1 µK. At 0.01 °C the "
-        "ITS-90's upper reference function is checked; the lower one gives 1 − 10⁻⁸ there by its own coefficients."
+        "ITS-90's upper reference function is checked; the lower one gives 0.99999999 there by its own coefficients. "
+        "The IEC, DIN and GOST values are those quoted in manufacturers' tables."
     )
     cases = (
         _attempt(

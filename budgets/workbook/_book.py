@@ -8,15 +8,14 @@ from budgets.files import write_bytes
 from budgets.gum import Result
 from budgets.gum.display import budget_title
 from budgets.numbers import format_decimal
-from budgets.workbook._budget_sheet import BudgetCells, write_budget_sheet
-from budgets.workbook._layout import RECORDS_MARK, WIDTHS, Export
-from budgets.workbook._sheets import Look, Sheet, Sheets
+from budgets.workbook._budget_sheet import BudgetCells, column_widths, write_budget_sheet
+from budgets.workbook._layout import RECORDS_MARK, Export
+from budgets.workbook._sheets import Content, Look, Sheet, Sheets
 from budgets.workbook._table_sheet import TableValue, write_table
 from resources.language import _
 
 __all__ = ["BudgetWorkbook", "write_workbook"]
 
-_EMPTY_COLUMN = 9
 _CHUNK = 30_000  # a cell holds 32,767 characters
 
 
@@ -68,8 +67,7 @@ class BudgetWorkbook:
     def _add(self, result: Result, title: str, *, is_step: bool) -> BudgetCells:
         title = title or budget_title(result.budget) or _("Uncertainty budget of {symbol}").format(symbol=result.symbol)
         name = f"{result.symbol} = {format_decimal(result.rounded[0])} {result.unit}" if is_step else title
-        has_sources = any(row.note or row.origin != "entered" for row in result.budget.quantities)
-        sheet = self._sheets.add(name, WIDTHS if has_sources else (*WIDTHS[:-1], _EMPTY_COLUMN))
+        sheet = self._sheets.add(name, column_widths(result))
         steps = {row.symbol: self._step(row.source) for row in result.rows if row.source}
         self._record_count += 1
         cells, record = write_budget_sheet(sheet, result, title, steps, self._record_count)
@@ -97,7 +95,7 @@ class BudgetWorkbook:
         values = record.model_dump(mode="json", exclude_none=True)
         text = json.dumps(values, separators=(",", ":")).replace("_x", "\\u005fx")
         for start in range(0, len(text), _CHUNK):
-            cells = (RECORDS_MARK, self._record_count, int(is_step), text[start : start + _CHUNK])
+            cells: tuple[Content, ...] = (RECORDS_MARK, self._record_count, int(is_step), text[start : start + _CHUNK])
             for column, content in zip("ABCD", cells, strict=True):
                 self._records.put(column, self._record_line, content, Look())
             self._record_line += 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from string import ascii_uppercase
 
 from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Font
@@ -9,7 +10,7 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from budgets.gum import Result, Row
-from budgets.gum.display import COLUMNS, DISTRIBUTIONS, Run, model_runs
+from budgets.gum.display import COLUMNS, DISTRIBUTIONS, Run, estimate_decimals, model_runs
 from budgets.numbers import format_number
 from budgets.workbook._formula import Formula, literal, number
 from budgets.workbook._frame import HEADER_ROW, Frame
@@ -39,7 +40,7 @@ from budgets.workbook._text import cell_text
 from budgets.workbook._totals import sentence, write_totals
 from resources.language import _
 
-__all__ = ["BudgetCells", "write_budget_sheet"]
+__all__ = ["BudgetCells", "column_widths", "write_budget_sheet"]
 
 _TITLE_ROW, _MODEL_ROW, _SENTENCE_ROW = range(2, HEADER_ROW)
 _ROWS_ON_A_PAGE = 50
@@ -58,6 +59,27 @@ class BudgetCells:
     k: Formula
     U: Formula
     dof: Formula
+
+
+def column_widths(result: Result) -> list[float]:
+    """Return widths in which long symbols, estimates and units fit."""
+    rows, unit = (*result.rows, *result.constants), result.uncertainty_unit
+    widths = dict(zip(ascii_uppercase, WIDTHS, strict=False))
+    texts = {
+        Col.SYMBOL: [row.symbol for row in rows],
+        Col.ESTIMATE: [f"{row.estimate:.{estimate_decimals(row)}f}" for row in rows] + [f"{result.rounded[0]:f}0"],
+        Col.ESTIMATE_UNIT: [row.estimate_unit for row in rows] + [result.unit],
+        Col.STATED_UNIT: [row.unit for row in result.rows],
+        Col.STANDARD_UNIT: [row.unit for row in result.rows],
+        Col.SENSITIVITY_UNIT: [row.sensitivity_unit for row in result.rows],
+        Col.CONTRIBUTION_UNIT: [unit],
+    }
+    for column, cells in texts.items():
+        needed = max(map(len, cells), default=0) * (0.9 if column == Col.SYMBOL else 1.1) + 1
+        widths[column] = min(24, max(widths[column], needed))
+    if not any(row.quantity.note or row.quantity.origin != "entered" for row in rows):
+        widths[Col.SOURCE] = 9
+    return list(widths.values())
 
 
 def write_budget_sheet(
@@ -197,6 +219,7 @@ def _set_up_page(frame: Frame) -> None:
     page.print_area = f"A1:{Col.SOURCE}{frame.model_line + 1}"
     page.print_title_rows = f"{HEADER_ROW}:{HEADER_ROW}"
     page.page_setup.fitToHeight = int(frame.model_line <= _ROWS_ON_A_PAGE)
+    page.print_options.horizontalCentered = True
     page.sheet_view.zoomScale = 90
     if len(frame.result.budget.model) < 500:
         page.freeze_panes = f"A{HEADER_ROW + 1}"

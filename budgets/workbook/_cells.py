@@ -60,6 +60,13 @@ class Cell:
         is_number = isinstance(self.value, int | float) and not isinstance(self.value, bool)
         return float(self.text) if is_number and math.isfinite(float(self.text)) else None
 
+    def plain(self) -> "Cell":
+        """Return it as a typed number if its formula is nothing but a number."""
+        try:
+            return Cell(self.name, float(self.formula.removeprefix("=")))
+        except ValueError:
+            return self
+
     def entry(self) -> str:
         """Return an input as text for `budgets.units`; empty if the cell is."""
         if self.is_error:

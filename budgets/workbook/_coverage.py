@@ -17,7 +17,7 @@ __all__ = ["coverage_factor", "effective_dof"]
 _MOST_DOF = "1E+7"  # beyond it Student's t is the normal distribution to seven digits
 
 
-def effective_dof(frame: Frame) -> Formula | TextFormula:
+def effective_dof(frame: Frame) -> Formula:
     """Return Welch-Satterthwaite's formula, with each group of correlated rows as one component."""
     result = frame.result
     inverse, groups = frame.span(Col.INVERSE_DOF), frame.span(Col.GROUP)
@@ -40,7 +40,7 @@ def effective_dof(frame: Frame) -> Formula | TextFormula:
     text = f'IF({total}>1E-300,1/{total},"{INFINITE}")'
     if result.pairs:
         text = f"IF(SUM({frame.pair_span(Col.RELINKED)})*SUM({inverse})>0,NA(),{text})"
-    return Formula(text, result.dof) if math.isfinite(result.dof) else TextFormula(text, INFINITE)
+    return Formula(text, result.dof)
 
 
 def _write_groups(frame: Frame) -> dict[str, int]:

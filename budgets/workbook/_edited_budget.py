@@ -114,7 +114,8 @@ def _symbol(cell: Cell, marked: str, spelling: dict[str, str]) -> str:
 
 def _follow_renames(budget: Budget, lines: dict[str, Line]) -> tuple[Budget, dict[str, str]]:
     """Return the budget with the new symbols, and for each row the symbol that it had at export."""
-    exported, sources = {quantity.symbol for quantity in budget.quantities}, {}
+    exported = {quantity.symbol for quantity in budget.quantities}
+    sources: dict[str, str] = {}
     for symbol, line in lines.items():
         marked = line.mark.removeprefix("row:")
         is_renamed = symbol not in exported and marked in exported - lines.keys() - set(sources.values())
@@ -144,12 +145,9 @@ def _with_rows(budget: Budget, quantities: list[Quantity], symbols: list[str], s
 
 def _with_term(budget: Budget, symbol: str, line: Line) -> Budget:
     """Add a new row to the model, times the sensitivity that stands in it."""
-    cell, unit = line[Col.SENSITIVITY], line[Col.SENSITIVITY_UNIT].text
-    if cell.formula and cell.value is None:
-        with cell.blamed():
-            text = f"{parse_number(cell.formula.removeprefix('='))!r} {unit}"
-    else:
-        text = amount(line, Col.SENSITIVITY) if cell.entry() else f"1 {unit}"
+    cell = line[Col.SENSITIVITY].plain()
+    line = Line(line.mark, {**line.cells, Col.SENSITIVITY: cell})
+    text = amount(line, Col.SENSITIVITY) if cell.entry() else f"1 {line[Col.SENSITIVITY_UNIT].text}"
     value, unit = split_value(text)
     if unit:
         constant = Quantity(symbol=f"c_{symbol}", estimate=text, distribution="constant")
@@ -186,25 +184,26 @@ def _compare(sheet: EditedSheet, result: Result, lines: dict[str, Line]) -> None
     # The formulas hold only while the sheet is intact, and then u has a value.
     trusted = last[Col.CONTRIBUTION].number is not None
 
-    def expect(cell: Cell, value: float, tolerance: float) -> None:
+    def expect(cell: Cell, value: float, margin: float = 1e-12, part: float = 1e-4) -> None:
         if cell.formula and not (trusted and cell.number is not None):
             return
         with suppress(InputError):
-            if abs(parse_number(cell.text) - value) <= tolerance + 1e-4 * abs(value) * (cell is not last[Col.ESTIMATE]):
+            if math.isclose(parse_number(cell.text), value, rel_tol=part, abs_tol=margin):
                 return
         message = _(
             "shows {shown}, but inputs and model give {value}; change those instead, and let the sheet recalculate"
         )
         raise cell.error(message.format(shown=cell.text or "–", value=format_number(value, digits=6)))
 
+    same_model = (model := sheet.line("model")) is None or same_text(model[Col.NAME].text, sheet.export.budget.model)
     for row in result.rows:
-        line, was = lines.get(row.symbol), sheet.export.rows.get(row.symbol)
-        if line and (was is None or was.unit == row.unit):
-            expect(line[Col.SENSITIVITY], row.sensitivity, 1e-9)
-        if line:
-            expect(line[Col.CONTRIBUTION], row.contribution, 1e-6 * result.u)
-    expect(last[Col.ESTIMATE], result.value, 0.02 * result.u + 1e-9 * abs(result.value))
-    expect(last[Col.CONTRIBUTION], result.u, 0)
+        if (line := lines.get(row.symbol)) is None:
+            continue
+        if line[Col.SENSITIVITY_UNIT].text == row.sensitivity_unit or not line[Col.SENSITIVITY].formula:
+            expect(line[Col.SENSITIVITY].plain() if same_model else line[Col.SENSITIVITY], row.sensitivity)
+        expect(line[Col.CONTRIBUTION], row.contribution, 1e-6 * result.u)
+    expect(last[Col.ESTIMATE], result.value, 0.02 * result.u + 1e-12, 1e-9)
+    expect(last[Col.CONTRIBUTION], result.u)
     # The exact factor, and a CMC that was given in K, are only brought up to date by the import.
     if result.coverage.rule != "exact" and not result.floored and (expanded := sheet.line("U")):
-        expect(expanded[Col.CONTRIBUTION], result.U, 0)
+        expect(expanded[Col.CONTRIBUTION], result.U)

@@ -146,9 +146,10 @@ class EditedRow:
 
     def _divisor(self, distribution: str) -> float:
         cell = self._line[Col.DIVISOR]
-        if not cell.text or (cell.formula.startswith("=IF(") and (cell.number is None or not self._is_new)):
-            keeps_own = cell.formula and distribution == self._original.distribution and not self._is_new
-            return self._was.divisor if keeps_own else math.sqrt(SQUARED_DIVISORS[distribution])
+        is_as_exported = not self._is_new and distribution == self._original.distribution
+        is_worked_out = cell.number is not None and (self._is_new or is_as_exported)
+        if not cell.text or (cell.formula.startswith("=IF(") and not is_worked_out):
+            return self._was.divisor if cell.formula and is_as_exported else math.sqrt(SQUARED_DIVISORS[distribution])
         root = _ROOT.fullmatch(cell.text)
         with cell.blamed():
             divisor = parse_number(root[1] if root else cell.text)

@@ -53,6 +53,10 @@ class Formula:
         value = _or_nan(math.pow, self.value, other.value)
         return Formula(f"{self._within(_ATOM)}^{other._within(_ATOM)}", value, _POWER)
 
+    def scaled(self, factor: float) -> "Formula":
+        """Return it times a number, as for a change of unit."""
+        return self * number(factor)
+
     def _within(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
 

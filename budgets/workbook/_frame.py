@@ -1,6 +1,7 @@
 """Where things stand on a budget's sheet, and the cells that tell whether its formulas still apply."""
 
 import math
+from functools import lru_cache
 
 from budgets.gum import Result
 from budgets.workbook._formula import Formula, literal
@@ -12,6 +13,7 @@ from resources.language import _
 __all__ = ["HEADER_ROW", "Frame", "digits_format", "number_look"]
 
 HEADER_ROW = 5
+_PLAIN = Look()
 
 
 class Frame:
@@ -59,7 +61,7 @@ class Frame:
 
     def hide(self, column: str, line: int, content: Content) -> None:
         """Fill a cell of a hidden column."""
-        self.sheet.put(column, line, content, Look())
+        self.sheet.put(column, line, content, _PLAIN)
 
     def mark(self, line: int, mark: str) -> None:
         """Say what a row is, so that an import finds it wherever it has moved."""
@@ -100,6 +102,7 @@ def digits_format(value: float, digits: int = 3) -> str:
     return fixed_format(max(1, digits - 1 - size)) if -6 < size < 7 else scientific
 
 
+@lru_cache(maxsize=256)
 def number_look(number_format: str, look: Look = CELL, *, rules: str = "ltb") -> Look:
     """Return the look of a number that has its unit to the right."""
     return look._replace(align="right", wrap=False, rules=rules, number_format=number_format)

@@ -11,7 +11,7 @@ from budgets.workbook._formula import Formula, call, literal, number
 from budgets.workbook._frame import HEADER_ROW, Frame, digits_format, number_look
 from budgets.workbook._layout import INFINITE, SQUARED_DIVISORS, WIDTHS, Col, Shown, symbol_text, unit_column
 from budgets.workbook._looks import CELL, HEADER, INPUT, SYMBOL
-from budgets.workbook._sheets import Content, Look, TextFormula, fixed_format, lines_needed
+from budgets.workbook._sheets import Content, Look, fixed_format, lines_needed
 from resources.language import _
 
 __all__ = [
@@ -72,7 +72,9 @@ def write_row(frame: Frame, row: Row, cells: Shown, derivative: Formula, link: L
     )
     on, off = (literal(word) for word in switch_words().values())
     _write_start(frame, row, cells, link)
-    given = link[1] * _ratio(row.factor, row.unit_factor) if link else _relative(frame, row) or cells.stated
+    given = _relative(frame, row) or cells.stated
+    if link and row.source:
+        given = link[1] * _ratio(row.source.factor, row.unit_factor)
     put_amount(
         frame,
         Col.STATED,
@@ -92,8 +94,8 @@ def write_row(frame: Frame, row: Row, cells: Shown, derivative: Formula, link: L
     put(Col.SHARE, line, _share(frame, row), number_look("0.0\\ %", rules="lrtb"))
     freedom: Content = cells.dof or INFINITE
     if link and row.quantity.dof is None:
-        freedom = link[2] if cells.dof else TextFormula(link[2].text, INFINITE)
-    look = CELL if isinstance(freedom, Formula | TextFormula) else INPUT
+        freedom = link[2]
+    look = CELL if isinstance(freedom, Formula) else INPUT
     put(Col.DOF, line, freedom, look._replace(align="center", wrap=False, number_format="[<100000]0.0;0E+00"))
     put(Col.IN_USE, line, switch_words()["on" if row.quantity.enabled else "off"], _CHOICE)
     put(Col.SOURCE, line, cells.source, _WORDS._replace(size=9))

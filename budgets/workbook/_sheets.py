@@ -8,9 +8,12 @@ import io
 import math
 import re
 import zipfile
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import lru_cache
+from itertools import accumulate
 from typing import Literal, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -18,7 +21,6 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
-from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -26,17 +28,23 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from budgets.gum.display import Run
 from budgets.workbook._formula import Formula, number
+from budgets.workbook._layout import INFINITE
 from budgets.workbook._text import cell_text, page_text, sheet_name
 from resources.language import _
 
-__all__ = ["Content", "Look", "Sheet", "Sheets", "TextFormula", "fixed_format", "lines_needed"]
+__all__ = ["PAGE_WIDTH", "Content", "Look", "Sheet", "Sheets", "TextFormula", "fixed_format", "lines_needed"]
+
+PAGE_WIDTH = 200
+"""How many characters fit across a page that is still legible."""
 
 _FONT = "Arial"
+_DAY_ZERO = datetime(1899, 12, 30)
 _LINE_PT = 12.75
 _RULE = Side("thin", color="FFB8C0C8")
 _ESCAPE_LOOKALIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _NO_CELLS = re.compile(rb"<sheetData\s*/>|<sheetData>\s*</sheetData>")
 _DIMENSION = re.compile(rb"<dimension [^>]*/>")
+_cell_range = lru_cache(maxsize=1024)(CellRange)
 
 
 class Look(NamedTuple):
@@ -70,6 +78,7 @@ def fixed_format(decimals: int) -> str:
     return "0." + "0" * decimals if decimals > 0 else "0"
 
 
+@lru_cache(maxsize=1024)
 def lines_needed(text: str, width: float) -> int:
     """Estimate how many lines a text takes in a width given in characters."""
     return sum(max(1, math.ceil(len(line) * 0.95 / width)) for line in cell_text(text).split("\n"))
@@ -79,7 +88,7 @@ class Sheet:
     """One sheet. Rows count from 1 and columns go by their letters."""
 
     def __init__(self, page: Worksheet, widths: Sequence[float]) -> None:
-        self._widths = widths
+        self._widths = widths[: max(1, bisect(list(accumulate(widths)), PAGE_WIDTH))]
         self.page = page
         """openpyxl's sheet, for everything but cells and rows."""
         self._rows: dict[int, dict[str, tuple[Content, Look]]] = {}
@@ -91,14 +100,14 @@ class Sheet:
         if through and look.rules:  # each cell of a merged range draws its own lines
             self._rows[row] |= {chr(code + 1): (None, look) for code in range(ord(column), ord(through))}
         if through:
-            self.page.merged_cells.ranges.add(CellRange(f"{column}{row}:{through}{row}"))
+            self.page.merged_cells.ranges.add(_cell_range(f"{column}{row}:{through}{row}"))
 
     def make_room(self, row: int, lines: float) -> None:
         """Make a row at least so many lines high; spreadsheets do not fit merged cells by themselves."""
         self._heights_pt[row] = min(409, max(self._heights_pt.get(row, 0), lines * _LINE_PT + 3))
 
     def put_paragraph(self, row: int, content: str | TextFormula | tuple[Run, ...], look: Look) -> None:
-        """Write across the whole width, in a row that is high enough."""
+        """Write across the width of a page, in a row that is high enough."""
         text = "".join(run.text for run in content) if isinstance(content, tuple) else content
         scale = look.size / 10 * (1.08 if look.bold else 1)
         self.put("A", row, content, look, through=get_column_letter(max(2, len(self._widths))))
@@ -168,7 +177,10 @@ class Sheets:
         empty, full = io.BytesIO(), io.BytesIO()
         self._book.save(empty)
         by_path = {sheet.page.path.lstrip("/"): sheet for sheet in self._sheets.values()}
-        with zipfile.ZipFile(empty) as source, zipfile.ZipFile(full, "w", zipfile.ZIP_DEFLATED) as target:
+        with (
+            zipfile.ZipFile(empty) as source,
+            zipfile.ZipFile(full, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as target,
+        ):
             for path in source.namelist():
                 part = source.read(path)
                 target.writestr(path, by_path[path]._filled(part, styles) if path in by_path else part)
@@ -178,7 +190,8 @@ class Sheets:
         cell = WriteOnlyCell(self._book.worksheets[0])
         cell.font = Font(name=_FONT, size=look.size, bold=look.bold, color=f"FF{look.colour}")
         cell.alignment = Alignment(horizontal=look.align, vertical="center", wrap_text=look.wrap, indent=look.indent)
-        cell.border = Border(*(_RULE if side in look.rules else Side() for side in "lrtb"))
+        left, right, top, bottom = (_RULE if side in look.rules else Side() for side in "lrtb")
+        cell.border = Border(left, right, top, bottom)
         cell.number_format = look.number_format
         cell.quotePrefix = look.number_format == "@"
         if look.fill:
@@ -204,6 +217,7 @@ def _set_up_printing(page: Worksheet, banner: str) -> None:
     footer.right.text = _("Page {page} of {pages}").format(page="&P", pages="&N")
 
 
+@lru_cache(maxsize=1024)
 def _by_position(column: str) -> tuple[int, str]:
     return len(column), column
 
@@ -212,19 +226,25 @@ def _cell_xml(content: Content, look: Look) -> str:
     """Return the rest of a cell's opening tag and what stands inside."""
     if content is None or content == "":
         return ">"
-    if isinstance(content, str):
-        return f' t="inlineStr"><is>{_text_xml(content)}</is>'
+    if isinstance(content, str | tuple):
+        return _words_xml(content, look)
     if isinstance(content, Formula):
         formula = f"<f>{escape(content.text)}</f>"
         if math.isfinite(content.value):
             return f">{formula}<v>{float(content.value) + 0.0!r}</v>"
-        return f' t="e">{formula}<v>#N/A</v>'
+        return f' t="str">{formula}<v>{INFINITE}</v>' if content.value > 0 else f' t="e">{formula}<v>#N/A</v>'
     if isinstance(content, TextFormula):
         return f' t="str"><f>{escape(cell_text(content.text))}</f><v>{escape(cell_text(content.value))}</v>'
-    if isinstance(content, tuple):
-        return f' t="inlineStr"><is>{"".join(_run_xml(run, look) for run in content if run.text)}</is>'
-    value = float(to_excel(content.replace(tzinfo=None)) if isinstance(content, datetime) else content)
+    value = (content.replace(tzinfo=None) - _DAY_ZERO) / timedelta(days=1) if isinstance(content, datetime) else content
     return f"><v>{number(value).text}</v>" if math.isfinite(value) else ">"
+
+
+@lru_cache(maxsize=4096)  # the sheets of a job repeat their texts
+def _words_xml(content: str | tuple[Run, ...], look: Look) -> str:
+    inner = (
+        _text_xml(content) if isinstance(content, str) else "".join(_run_xml(run, look) for run in content if run.text)
+    )
+    return f' t="inlineStr"><is>{inner}</is>'
 
 
 def _text_xml(text: str) -> str:

@@ -1,5 +1,6 @@
 """A plain table on a sheet of its own, such as a job's summary or its readings."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import zip_longest
@@ -9,7 +10,7 @@ from openpyxl.utils import get_column_letter
 from budgets.errors import InputError
 from budgets.workbook._formula import Formula
 from budgets.workbook._looks import CELL, HEADER, TEXT, TITLE
-from budgets.workbook._sheets import Look, Sheet, Sheets, fixed_format, lines_needed
+from budgets.workbook._sheets import PAGE_WIDTH, Look, Sheet, Sheets, fixed_format, lines_needed
 from resources.language import _
 
 __all__ = ["TableValue", "write_table"]
@@ -18,7 +19,7 @@ TableValue = str | float | datetime | Formula | None
 
 _MOST_ROWS = 1_048_576
 _NARROWEST_PAGE = 100
-_WORDS = CELL._replace(number_format="@")
+_WORDS = CELL._replace(indent=1, number_format="@")
 _TIME = CELL._replace(align="right", wrap=False, number_format="yyyy-mm-dd hh:mm:ss")
 
 
@@ -52,6 +53,9 @@ def write_table(
             )
     sheet.page.freeze_panes = f"A{top + 1}"
     sheet.page.print_title_rows = f"{top}:{top}"
+    if sum(widths) > PAGE_WIDTH:
+        sheet.page.page_setup.fitToWidth = math.ceil(1.2 * sum(widths) / PAGE_WIDTH)
+        sheet.page.print_title_cols = "A:A"
     return sheet
 
 

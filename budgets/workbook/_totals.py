@@ -26,7 +26,15 @@ def write_totals(frame: Frame, coherent_value: Formula) -> dict[str, float]:
     figures = _write_rule(frame) if "rule" in frame.total_lines else {}
     k, remark = coverage_factor(frame)
     look = CELL if isinstance(k, Formula) else INPUT
-    _write_line(frame, "k", (Run(_("Coverage factor") + " "), Run("k", True)), k, "", number_look("0.00", look), remark)
+    _write_line(
+        frame,
+        "k",
+        (Run(_("Coverage factor") + " "), Run("k", True)),
+        k,
+        "",
+        number_look("0.000" if result.coverage.rule == "exact" else "0.00", look),
+        remark,
+    )
     if not isinstance(k, Formula):
         figures["k"] = k
         frame.check(frame.total_lines["k"], {}, f"N({frame.total('k')})>0")
@@ -91,11 +99,18 @@ def _write_rule(frame: Frame) -> dict[str, float]:
 
 
 def _write_line(
-    frame: Frame, name: str, label: Content, content: Content, unit: str, look: Look, remark: Content = None
+    frame: Frame,
+    name: str,
+    label: str | tuple[Run, ...],
+    content: Content,
+    unit: str,
+    look: Look,
+    remark: Content = None,
 ) -> None:
     line = frame.total_lines[name]
     frame.mark(line, name)
-    frame.sheet.put(Col.STATED, line, label, _LABEL._replace(bold=look.bold), through=Col.SENSITIVITY_UNIT)
+    runs = (Run(label),) if isinstance(label, str) else label
+    frame.sheet.put(Col.STATED, line, runs, _LABEL._replace(bold=look.bold), through=Col.SENSITIVITY_UNIT)
     put_amount(frame, Col.CONTRIBUTION, line, content, unit, look)
     frame.sheet.put(Col.SHARE, line, remark, NOTE._replace(indent=1), through=Col.SOURCE)
     frame.sheet.make_room(line, 1.15)
@@ -105,7 +120,10 @@ def sentence(frame: Frame, value: str) -> tuple[TextFormula, str]:
     """Return the sentence for the result in the cell ``value``, and the condition that it is as at export."""
     result, k, expanded = frame.result, frame.total("k"), frame.total("U")
     noise = 1e-6 * result.U + 1e-12 * abs(result.value)
-    exported = ((value, result.value, noise), (expanded, result.U, 1e-6 * result.U), (k, result.k, 1e-6))
+    exported = [(value, result.value, noise)]
+    exported += [
+        (frame.total(name), was, 1e-6 * was) for name, was in (("u", result.u), ("k", result.k), ("U", result.U))
+    ]
     same = ",".join(f"ABS({(Formula(cell, 0) - number(was)).text})<={number(by).text}" for cell, was, by in exported)
     rounded, decimals = _rounding(frame)
     if result.budget.coverage == "exact":
