@@ -19,6 +19,10 @@ _PROCEDURES = {
 # name: (title, the package whose _demos.DEMOS holds it)
 _DEMOS = {
     "dry-block": (N_("Two Pt100s in a dry block"), "r5_1"),
+    "r5-1-bridge": (N_("A precision Pt100 on a bridge, with two SPRTs and fixed points"), "r5_1"),
+    "r5-1-ohmmeter": (N_("Pt100s with four, three and two wires, with curve and conformity"), "r5_1"),
+    "r5-1-digital": (N_("Digital thermometers, as found and as left"), "r5_1"),
+    "r5-1-transmitter": (N_("A thermometer with a transmitter"), "r5_1"),
 }
 FIRST_DEMO = "dry-block"
 

@@ -22,6 +22,7 @@ from app.procedures.r5_1._stability import STABILITY
 from app.procedures.r5_1._standards import STANDARDS
 from app.procedures.r5_1._stations import Points
 from app.procedures.r5_1._thermometer import Thermometer
+from app.procedures.r5_1._transmitter import TRANSMITTER
 from app.procedures.steps import Procedure
 
 __all__ = ["PROCEDURE", "Points", "Thermometer"]
@@ -43,6 +44,7 @@ PROCEDURE = Procedure(
         IMMERSION,
         CIRCUIT,
         LEADS,
+        TRANSMITTER,
         SELF_HEATING,
         HYSTERESIS,
         CURVE,

@@ -10,7 +10,7 @@ from app.procedures.equipment import Bridge, Equipment, FixedPointCell, Meter, R
 from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.findings import Finding, Note
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, thermometers
+from app.procedures.r5_1._entries import thermometers
 from app.procedures.r5_1._measuring import channel_of, channels, each_device
 from app.procedures.r5_1._results import readout_rows
 from app.procedures.r5_1._standards import cell_rows
@@ -45,10 +45,9 @@ def used_equipment(data: JobData, device: Thermometer) -> tuple[str, ...]:
 def _check_particulars(device: Thermometer) -> Iterator[Finding]:
     if device.kind == "digital":
         require(device, "resolution_k")
-    if device.kind == "transmitter":
-        if device.span_to_c is None or device.span_to_c <= device.span_from_c or device.from_ma == device.to_ma:
-            yield Finding("stop", _("Enter its span, from low to high."))
-        require(device, "ambient_ma", "load_ma")
+    rising = device.span_to_c is not None and device.span_to_c > device.span_from_c
+    if device.kind == "transmitter" and not (rising and device.from_ma != device.to_ma):
+        yield Finding("stop", _("Enter its span, from low to high."))
 
 
 def _check_inspection(data: JobData) -> list[Finding]:
@@ -57,10 +56,7 @@ def _check_inspection(data: JobData) -> list[Finding]:
 
 
 def _inspection_notes(data: JobData, device: Thermometer) -> list[Note]:
-    notes = [Note(_("Probe and input"), device.probe)] if device.probe and device.kind != "resistance" else []
-    if device.kind == "transmitter" and device.electronics_c is not None:
-        notes.append(Note(_("Temperature of the transmitter"), celsius(device.electronics_c)))
-    return notes
+    return [Note(_("Probe and input"), device.probe)] if device.probe and device.kind != "resistance" else []
 
 
 def _needs(data: JobData) -> Iterator[Callable[[], object]]:

@@ -9,6 +9,7 @@ from app.procedures.r5_1._bench import used_equipment
 from app.procedures.r5_1._conformity import assessed, conformity_statements, conformity_table
 from app.procedures.r5_1._curve import fitted
 from app.procedures.r5_1._entries import celsius, kelvin
+from app.procedures.r5_1._measuring import is_adjusted
 from app.procedures.r5_1._results import in_kelvin, results_of
 from app.procedures.r5_1._stations import range_c
 from app.procedures.r5_1._thermometer import Thermometer
@@ -58,7 +59,7 @@ def _exhibits(data: JobData, device: Thermometer, points: Sequence[Point]) -> It
 def _statements(data: JobData, device: Thermometer) -> Iterator[Note]:
     if curve := device.curve:
         yield Note(_("Nominal curve"), _("The results are stated against {curve}.").format(curve=curve.title))
-    if device.adjusted:
+    if is_adjusted(data, device):
         text = _("The thermometer was adjusted or repaired. The results as left describe its present state.")
         yield Note(_("Adjustment"), text)
     low, high = map(celsius, range_c(data))

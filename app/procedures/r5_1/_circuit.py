@@ -1,7 +1,7 @@
 """Clauses 8.4, 8.6 and 8.7: the measuring current, interference, thermal EMF and a thermistor's asymmetry."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -49,6 +49,7 @@ class Circuit(Inputs):
     """How the devices' resistance is measured. The certificate states it (10)."""
 
     key = "circuit"
+    planned: ClassVar[tuple[str, ...]] = ("current_ma", "kind", "frequency_hz", "pulsed", "reversal")
 
     current_ma: Annotated[
         float,

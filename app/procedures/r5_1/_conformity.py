@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
@@ -20,7 +20,7 @@ from budgets.conformity import Outcome, Specification, overall, tolerance_choice
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Column, Table
 from budgets.fields import Ask
-from budgets.numbers import format_number
+from budgets.numbers import format_number, round_result
 from budgets.sensors import CallendarVanDusen, standard_sensor
 from resources.language import N_, _
 
@@ -40,6 +40,7 @@ class Conformity(Inputs):
     """What was agreed with the customer."""
 
     key = "conformity"
+    planned: ClassVar[tuple[str, ...]] = ("specification",)
 
     specification: Annotated[Specification | None, Ask(N_("State conformity"))] = None
 
@@ -48,6 +49,7 @@ class OwnClass(Inputs):
     """For a run that mixes classes."""
 
     key = "own-class"
+    planned: ClassVar[tuple[str, ...]] = ("tolerance",)
 
     tolerance: Annotated[str, Ask(N_("Tolerance"), choices=_classes)] = ""
 
@@ -74,7 +76,9 @@ def conformity_table(points: Sequence[Point]) -> Table:
     rows = tuple(
         (
             point.case.title,
-            *(limit(each) for each in (own.lower_k, point.deviation_k, own.upper_k)),
+            limit(own.lower_k),
+            round_result(point.deviation_k, point.expanded_k)[0],
+            limit(own.upper_k),
             "–" if own.probability is None else _percent(own.probability),
             own.outcome.label,
         )
@@ -91,7 +95,7 @@ def conformity_statements(data: JobData, device: Thermometer) -> list[Note]:
     if (specification := _specification(data, device)) is None:
         return []
     results, texts = results_of(data, device), [specification.describe(), specification.describe_rule()]
-    if results.final and device.adjusted:
+    if results.final and is_adjusted(data, device):
         found, left = (_verdict(data, device, points).label for points in (results.as_found, results.as_left))
         texts.append(
             _("Verdict at the calibration points: {found} as found, {left} as left.").format(found=found, left=left)

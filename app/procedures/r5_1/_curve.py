@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Annotated, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple
 
 from pydantic import Field
 
@@ -36,6 +36,7 @@ class Fitting(Inputs):
     """The curve that the customer asked for."""
 
     key = "curve"
+    planned: ClassVar[tuple[str, ...]] = ("kind", "degree", "type_k", "table_step_k")
 
     kind: Annotated[str, Ask(N_("Curve"), choices={"": N_("None"), **FIT_KINDS})] = ""
     degree: Annotated[int, Field(ge=1, le=9), Ask(N_("Degree"), when=lambda fitting: fitting.kind == "polynomial")] = 2

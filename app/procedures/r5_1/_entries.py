@@ -9,9 +9,9 @@ from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._thermometer import Thermometer
 from budgets.numbers import format_number
-from resources.language import ngettext
+from resources.language import _, ngettext
 
-__all__ = ["celsius", "entered", "in_mk", "kelvin", "labels", "room_c", "thermometers"]
+__all__ = ["celsius", "change_text", "entered", "hidden_k", "in_mk", "kelvin", "labels", "room_c", "thermometers"]
 
 _I = TypeVar("_I", bound=Inputs)
 _MOST_NAMED = 6
@@ -43,6 +43,18 @@ def kelvin(difference_k: float) -> str:
     if abs(difference_k) >= 0.1:
         return f"{format_number(float(f'{difference_k:.3g}'))} K"
     return f"{format_number(round(1000 * difference_k, 1))} mK"
+
+
+def change_text(device: Thermometer, change_k: float) -> str:
+    """Write a change of a device's reading. A display cannot show one of less than a step."""
+    if abs(change_k) < hidden_k(device):
+        return _("less than {step}").format(step=kelvin(device.resolution_k or 0.0))
+    return kelvin(change_k)
+
+
+def hidden_k(device: Thermometer) -> float:
+    """Return the least half-width that a test can give: half a step of a display (A.3)."""
+    return (device.resolution_k or 0.0) / 2 if device.kind == "digital" else 0.0
 
 
 def in_mk(difference_k: float | None) -> Decimal | str:

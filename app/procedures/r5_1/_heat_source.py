@@ -217,6 +217,7 @@ def _result(data: JobData, series: _Series) -> Characterisation:
     if series.sleeved:
         bright_k, dark_k = map(warmer_k, series.sleeved)
         radiation_k = r5_1.radiation_k(dark_k - bright_k, survey.low_emissivity, survey.high_emissivity)
+    origin = _("SIMULATED survey in job {job}") if data.simulated else _("Survey in job {job}")
     return Characterisation(
         t_c=series.station.t_c,
         axial_k=abs(warmer_k(series.raised) - home_k),
@@ -225,7 +226,7 @@ def _result(data: JobData, series: _Series) -> Characterisation:
         loading_k=abs(data.readings(series.loaded, fixed).mean_c - at_home.mean_c),
         radiation_k=radiation_k,
         fluid=_fluid(source),
-        source=_("Survey in job {job}").format(job=data.job.title) + (" (SIMULATED)" if data.simulated else ""),
+        source=origin.format(job=data.job.title),
     )
 
 

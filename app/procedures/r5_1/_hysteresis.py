@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from app.procedures.equipment import Thermostat
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._approach import came_from_above, follows_at_once
-from app.procedures.r5_1._entries import celsius, entered, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
 from app.procedures.r5_1._known import Known
-from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at
+from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, position, signal_row, tasks_at
 from app.procedures.r5_1._stations import Station, by_source, range_c, station_in
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
@@ -35,6 +35,7 @@ class Hysteresis(Inputs):
     """How it is dealt with."""
 
     key = "hysteresis"
+    planned: ClassVar[tuple[str, ...]] = ("method",)
 
     method: Annotated[
         Literal["measure", "budget", "note"],
@@ -140,7 +141,8 @@ def _approach(
 def _is_spoilt(data: JobData, turn: Task, task: Task) -> bool:
     turned, done = data.measured(turn.key), data.measured(task.key)
     if done:
-        return not (turned and follows_at_once(data, turned, done))
+        before = data.attempts[position(data, done) - 1]
+        return not (before.task == turn.key and follows_at_once(data, before, done))
     if turned is None or data.given_up(task.key):
         return False
     last = data.attempts[-1]
@@ -174,10 +176,10 @@ def _measured(data: JobData, device: Thermometer) -> _Found | None:
         loops.append(r5_1.Loop(loop.low.t_c, loop.high.t_c, difference_k))
         text = _("At {middle}, falling from {high} minus rising from {low} is {difference}.")
         ends = {"low": celsius(loop.low.t_c), "middle": celsius(loop.middle.t_c), "high": celsius(loop.high.t_c)}
-        texts.append(text.format(difference=kelvin(difference_k), **ends))
+        texts.append(text.format(difference=change_text(device, difference_k), **ends))
     whole_k = r5_1.hysteresis_k(loops, *range_c(data))
     if len(loops) > 1 or _covered(data) < 1:
-        texts.append(_("For the whole range that gives {difference}.").format(difference=kelvin(whole_k)))
+        texts.append(_("For the whole range that gives {difference}.").format(difference=change_text(device, whole_k)))
     return _Found(whole_k, "measured", " ".join(texts))
 
 
@@ -211,8 +213,8 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
     half_width_k, note = found.difference_k / 2, _("Half of {difference}.")
     if found.origin != "guideline" and data.job.lab.hysteresis_half_width == "whole":
         half_width_k, note = found.difference_k, _("The whole of {difference}.")
-    if found.origin == "measured" and device.kind == "digital":  # less than one step does not show
-        half_width_k = max(half_width_k, (device.resolution_k or 0.0) / 2)
+    if found.origin == "measured":
+        half_width_k = max(half_width_k, hidden_k(device))
     if _method(data, device) == "note":
         note = _("Not included: the certificate states it separately (DKD-R 5-1, 8.10).")
     else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -11,7 +11,7 @@ from app.procedures.equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import entered, in_mk, kelvin, room_c, thermometers
+from app.procedures.r5_1._entries import change_text, entered, hidden_k, in_mk, kelvin, room_c, thermometers
 from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at, varied
 from app.procedures.r5_1._stations import Station, by_source, furthest, stations
 from app.procedures.r5_1._thermometer import Thermometer
@@ -33,6 +33,7 @@ class Immersion(Inputs):
     """How deep the thermometers stand."""
 
     key = "immersion"
+    planned: ClassVar[tuple[str, ...]] = ("depth_mm", "reference_k", "method", "measures")
 
     depth_mm: Annotated[float | None, Field(gt=0), Ask(N_("Immersion depth"), "mm")] = None
     reference_k: Annotated[
@@ -63,6 +64,7 @@ class Depth(Inputs):
     """What is different for one device."""
 
     key = "depth"
+    planned: ClassVar[tuple[str, ...]] = ("depth_mm",)
 
     depth_mm: Annotated[float | None, Field(gt=0), Ask(N_("Own depth, if less"), "mm")] = None
     change_k: Annotated[
@@ -171,6 +173,10 @@ def _advised_mm(data: JobData, device: Thermometer, station: Station) -> float:
     )
 
 
+def _is_shallow(data: JobData, device: Thermometer) -> bool:
+    return any(_depth_mm(data, each, device) < _advised_mm(data, device, each) for each in stations(data))
+
+
 def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
     name = _("Heat conduction")
     if test := _test(data, device):
@@ -179,9 +185,8 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
         note = _("Change on withdrawal by {length} mm: {change}.")
         if half_width_k > abs(test.change_k):
             note = _("Change on withdrawal by {length} mm: {change}. Increased, as it is above the limit of 8.3.")
-        if device.kind == "digital":  # a change of less than one step does not show (A.3)
-            half_width_k = max(half_width_k, (device.resolution_k or 0.0) / 2)
-        note = note.format(length=format_number(test.withdrawn_mm), change=kelvin(test.change_k))
+        half_width_k = max(half_width_k, hidden_k(device))
+        note = note.format(length=format_number(test.withdrawn_mm), change=change_text(device, test.change_k))
         return [signal_row(device, t_c, "Wa", name, half_width_k, test.origin, note)]
     if _is_tested(data, device):
         raise InputError(_("The withdrawal test is still to be measured."))
@@ -198,9 +203,8 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     elif (test := _test(data, device)) and abs(test.change_k) > limit_k:
         text = _("It changes by {change} on withdrawal; the limit is {limit}. Immerse it deeper, or accept a larger U.")
         yield Finding("warning", text.format(change=kelvin(test.change_k), limit=kelvin(limit_k)))
-    elif not test and not _is_tested(data, device):
-        if any(_depth_mm(data, each, device) < _advised_mm(data, device, each) for each in stations(data)):
-            yield Finding("warning", _("It stands less deep than the rule of thumb asks. Test it by withdrawal."))
+    elif not test and not _is_tested(data, device) and _is_shallow(data, device):
+        yield Finding("warning", _("It stands less deep than the rule of thumb asks. Test it by withdrawal."))
 
 
 def _check(data: JobData) -> list[Finding]:
@@ -243,7 +247,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     texts = ["; ".join(text.format(depth=format_number(depth), place=place) for place, depth in depths) + "."]
     if test := _test(data, device):
         text = _("Pulling the thermometer out by {length} mm changed its reading by {change}.")
-        texts.append(text.format(length=format_number(test.withdrawn_mm), change=kelvin(test.change_k)))
+        texts.append(text.format(length=format_number(test.withdrawn_mm), change=change_text(device, test.change_k)))
     elif not _is_tested(data, device):
         texts.append(_("Heat conduction was estimated, not measured."))
     return [Note(_("Immersion"), text) for text in (*texts, entered(data, Immersion).measures) if text]

@@ -1,7 +1,7 @@
 """Clauses 5 and 8.9: the insulation resistance, at room temperature and at the highest point."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -29,6 +29,7 @@ class InsulationTest(Inputs):
     """The direct voltages of the test."""
 
     key = "insulation-test"
+    planned: ClassVar[tuple[str, ...]] = ("room_v", "hot_v")
 
     room_v: Annotated[float, Field(ge=100), Ask(N_("Test voltage at room temperature"), "V")] = 100.0
     hot_v: Annotated[float, Field(ge=10), Ask(N_("Test voltage at the highest point"), "V")] = 10.0
@@ -38,6 +39,7 @@ class Insulation(Inputs):
     """What the tester showed between a device's circuit and its sheath."""
 
     key = "insulation"
+    planned: ClassVar[tuple[str, ...]] = ("impossible",)
 
     room_mohm: Annotated[float | None, Field(gt=0), Ask(N_("At room temperature"), "MΩ", hint=_LIMIT_HINT)] = None
     hot_mohm: Annotated[float | None, Field(gt=0), Ask(N_("At the highest point"), "MΩ", hint=_LIMIT_HINT)] = None

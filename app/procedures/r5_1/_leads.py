@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -35,6 +35,7 @@ class Leads(Inputs):
     """The leads of one device."""
 
     key = "leads"
+    planned: ClassVar[tuple[str, ...]] = ("length_m", "subtracted")
 
     loop_ohm: Annotated[
         _Size,

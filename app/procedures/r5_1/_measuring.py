@@ -3,30 +3,33 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
 from app.procedures.findings import Finding
-from app.procedures.job import Job
+from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData, Readings
 from app.procedures.measurements import Attempt
-from app.procedures.r5_1._entries import labels, thermometers
+from app.procedures.r5_1._entries import entered, labels, thermometers
 from app.procedures.r5_1._stations import Points, Station
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.tasks import Channel, Hand, Task, wired_channel
 from budgets.errors import InputError
+from budgets.fields import Ask
 from budgets.guidelines.rows import rectangular_row
 from budgets.gum import Origin, Quantity
 from budgets.sensors import FIXED_POINTS, Sensor
-from resources.language import _
+from resources.language import N_, _
 
 __all__ = [
     "ADJUSTMENT",
+    "Adjustment",
     "after_adjustment",
     "change_k",
     "channel_of",
     "channels",
     "each_device",
+    "is_adjusted",
     "is_measured",
     "point_tasks",
     "position",
@@ -41,6 +44,25 @@ __all__ = [
 
 ADJUSTMENT = "adjustment"
 """The key of the task that separates "as found" from "as left"."""
+
+
+class Adjustment(Inputs):
+    """Whether a device is changed in this job."""
+
+    key = "adjustment"
+
+    wanted: Annotated[
+        bool,
+        Ask(
+            N_("To be adjusted or repaired"),
+            hint=N_("The points are measured as found, and again as left (DKD-R 5-1, 10)."),
+        ),
+    ] = False
+
+
+def is_adjusted(data: JobData, device: Thermometer) -> bool:
+    """Tell whether a device is calibrated both as found and as left."""
+    return entered(data, Adjustment, device).wanted
 
 
 def channels(job: Job) -> list[Channel]:
@@ -99,7 +121,7 @@ def point_tasks(data: JobData, station: Station, *, as_left: bool = False) -> li
     def tasks() -> list[Task]:
         if not as_left:
             return tasks_at(data, station, "points", f"point/{station.key}", station.title)
-        adjusted = [device for device in thermometers(data.job) if device.adjusted]
+        adjusted = [device for device in thermometers(data.job) if is_adjusted(data, device)]
         title = _("{point}, as left").format(point=station.title)
         return tasks_at(data, station, "points", f"left/{station.key}", title, adjusted)
 
@@ -135,7 +157,7 @@ def position(data: JobData, attempt: Attempt) -> int:
 
 def after_adjustment(data: JobData, device: Thermometer, attempt: Attempt) -> bool:
     """Tell whether a device had been adjusted when this was measured."""
-    adjustment = data.measured(ADJUSTMENT) if device.adjusted else None
+    adjustment = data.measured(ADJUSTMENT) if is_adjusted(data, device) else None
     return adjustment is not None and position(data, attempt) > position(data, adjustment)
 
 

@@ -11,7 +11,7 @@ from app.procedures.r5_1._hysteresis import hysteresis_tasks
 from app.procedures.r5_1._immersion import withdrawal_tasks
 from app.procedures.r5_1._insulation import is_tested_hot
 from app.procedures.r5_1._leads import loop_tasks
-from app.procedures.r5_1._measuring import ADJUSTMENT, channel_of, point_tasks, tasks_at, varied
+from app.procedures.r5_1._measuring import ADJUSTMENT, channel_of, is_adjusted, point_tasks, tasks_at, varied
 from app.procedures.r5_1._self_heating import current_tasks, tube_tasks
 from app.procedures.r5_1._stability import final_tasks, initial_tasks
 from app.procedures.r5_1._stations import Station, stations
@@ -43,7 +43,7 @@ def _insulation_tasks(data: JobData, station: Station) -> list[Task]:
 
 
 def _as_left(data: JobData) -> Iterator[Task]:
-    adjusted = [device for device in thermometers(data.job) if device.adjusted]
+    adjusted = [device for device in thermometers(data.job) if is_adjusted(data, device)]
     if not adjusted:
         return
     yield Task(

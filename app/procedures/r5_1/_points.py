@@ -10,7 +10,15 @@ from app.procedures.job_data import JobData
 from app.procedures.r5_1._approach import came_from_above
 from app.procedures.r5_1._entries import celsius, entered, thermometers
 from app.procedures.r5_1._leads import lead_correction_ohm
-from app.procedures.r5_1._measuring import each_device, is_measured, point_tasks, readings_of, standards_c
+from app.procedures.r5_1._measuring import (
+    Adjustment,
+    each_device,
+    is_adjusted,
+    is_measured,
+    point_tasks,
+    readings_of,
+    standards_c,
+)
 from app.procedures.r5_1._stations import Points, Station, by_source, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
@@ -88,7 +96,7 @@ def _exhibits(data: JobData) -> list[Table]:
         rows = tuple(
             (device.label, *(_difference(data, device, station, as_left=as_left) for station in stations(data)))
             for device in thermometers(data.job)
-            if device.adjusted or not as_left
+            if is_adjusted(data, device) or not as_left
         )
         if any(cell != "–" for row in rows for cell in row[1:]):
             columns = (Column(celsius(station.t_c), "K") for station in stations(data))
@@ -131,6 +139,7 @@ POINTS = Step(
         "the run takes the measurements of all steps in the right order."
     ),
     inputs=(Points, RunSettings),
+    device_inputs=Adjustment,
     check=_check,
     exhibits=_exhibits,
     notes=_notes,

@@ -12,6 +12,7 @@ from app.procedures.r5_1._leads import lead_correction_ohm
 from app.procedures.r5_1._measuring import (
     after_adjustment,
     channel_of,
+    is_adjusted,
     is_measured,
     point_tasks,
     readings_of,
@@ -50,8 +51,8 @@ def results_of(data: JobData, device: Thermometer) -> Results:
     def work() -> Results:
         findings: list[Finding] = []
         as_found = _series(data, device, findings, as_left=False)
-        as_left = _series(data, device, findings, as_left=True) if device.adjusted else ()
-        final = as_left if device.adjusted else as_found
+        as_left = _series(data, device, findings, as_left=True) if is_adjusted(data, device) else ()
+        final = as_left if is_adjusted(data, device) else as_found
         complete = len(final) == len(stations(data))
         return Results(as_found, as_left, tuple(dict.fromkeys(findings)), final if complete else ())
 
@@ -114,16 +115,18 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
     tasks = point_tasks(data, station, as_left=as_left)
     task, readings = task_of(tasks, device), readings_of(data, tasks, device)
     assert task is not None
-    if device.adjusted and after_adjustment(data, device, readings.attempt) != as_left:
+    if is_adjusted(data, device) and after_adjustment(data, device, readings.attempt) != as_left:
         text = (
             _("{task} was measured before the adjustment.")
             if as_left
             else _("{task} was measured after the adjustment.")
         )
         raise InputError(text.format(task=task.title))
-    series = (_("As left") if as_left else _("As found")) if device.adjusted else ""
+    series = (_("As left") if as_left else _("As found")) if is_adjusted(data, device) else ""
     key = f"{'left' if as_left else 'point'}/{station.key}"
-    title = f"{station.title}, {series}" if series else station.title
+    title = station.title
+    if is_adjusted(data, device):
+        title = (_("{point}, as left") if as_left else _("{point}, as found")).format(point=title)
     step_1 = reference_temperature(data, station, task)
     slope = _chord_slope(device, step_1.value, readings.mean + lead_correction_ohm(data, device))
     rows = [*data.rows(device, station.t_c).values(), *readout_rows(data, device, readings.mean)]
@@ -178,14 +181,8 @@ def _budget(
     if device.kind == "digital":
         return r5_1.digital_budget(title, reading.changed(symbol="T_X", name=_("Indication")), reference, rows)
     if isinstance(curve := device.curve, Transmitter):
-        require(device, "ambient_ma", "load_ma")
-        note = _("From its data sheet.")
-        own = (
-            rectangular_row("δI_Amb", _("Ambient temperature"), device.ambient_ma or 0.0, "mA", "entered", note),
-            rectangular_row("δI_Load", _("Load"), device.load_ma or 0.0, "mA", "entered", note),
-        )
         reading = reading.changed(symbol="I_X", name=_("Transmitter current"))
-        return r5_1.transmitter_budget(title, reading, reference, [*rows, *own], curve)
+        return r5_1.transmitter_budget(title, reading, reference, rows, curve)
     if isinstance(readout_of(data.job, channel_of(data, device.uid)), Bridge):
         reading = reading.changed(symbol="R_Br", name=_("Bridge reading"))
     else:

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from app.procedures.equipment import FixedPointCell
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._circuit import current_ma, switchable_ma
-from app.procedures.r5_1._entries import celsius, entered, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
 from app.procedures.r5_1._known import Known
 from app.procedures.r5_1._measuring import change_k, channel_of, each_device, signal_row, tasks_at
 from app.procedures.r5_1._stations import Station, stations
@@ -35,6 +35,7 @@ class SelfHeating(Inputs):
     """How it is measured."""
 
     key = "self-heating"
+    planned: ClassVar[tuple[str, ...]] = ("method",)
 
     method: Annotated[
         Literal["currents", "tube", "none"],
@@ -182,8 +183,8 @@ def _from_tubes(data: JobData, device: Thermometer) -> _Found | None:
     in_air, filled = _in_tubes(data)
     if (value_k := change_k(data, device, filled, in_air)) is None:
         return None
-    text = _("At {temperature} it read {value} more in still air than in a filled tube.")
-    return _Found(value_k, "measured", text.format(temperature=celsius(0), value=kelvin(value_k)))
+    text = _("At {temperature}, the reading in still air minus that in a filled tube is {value}.")
+    return _Found(value_k, "measured", text.format(temperature=celsius(0), value=change_text(device, value_k)))
 
 
 def _found(data: JobData, device: Thermometer) -> _Found | None:
@@ -207,8 +208,8 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
         return [rectangular_row("δT_EEw", _("Self-heating, not measured"), found.value_k, "K", *found[1:])]
     if device.kind == "resistance":
         return [signal_row(device, t_c, "EEw", _("Self-heating"), *found)]
-    step_k = (device.resolution_k or 0.0) if device.kind == "digital" and found.origin == "measured" else 0.0
-    return [rectangular_row("δT_EEw", _("Self-heating"), max(abs(found.value_k), step_k / 2), "K", *found[1:])]
+    least_k = hidden_k(device) if found.origin == "measured" else 0.0
+    return [rectangular_row("δT_EEw", _("Self-heating"), max(abs(found.value_k), least_k), "K", *found[1:])]
 
 
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:

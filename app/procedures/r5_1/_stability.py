@@ -1,9 +1,10 @@
 """Clauses 6 and 8.1: the initial value, heat treatment, and the change during the calibration."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -12,7 +13,7 @@ from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Attempt
-from app.procedures.r5_1._entries import celsius, entered, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
 from app.procedures.r5_1._leads import lead_correction_ohm
 from app.procedures.r5_1._measuring import (
     change_k,
@@ -47,6 +48,7 @@ class Stability(Inputs):
     """Where stability is checked, and how long a heat treatment takes."""
 
     key = "stability"
+    planned: ClassVar[tuple[str, ...]] = ("at", "annealing_s", "most_treatments")
 
     at: Annotated[
         Literal["ice", "H2O", "lowest"],
@@ -168,7 +170,7 @@ def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Ta
     if not sources:
         raise InputError(_("The heat treatment needs a heat source on the bench, with its limits."))
     source = max(sources, key=lambda each: each.highest_c or 0.0)
-    t_c = r5_1.annealing_c(range_c(data)[1], min(item.highest_c or 0.0 for item in (source, *devices)))
+    t_c = r5_1.annealing_c(round(range_c(data)[1]), min(item.highest_c or 0.0 for item in (source, *devices)))
     uids = tuple(device.uid for device in devices)
     digest = hashlib.sha256(" ".join(sorted(uids)).encode()).hexdigest()[:8]
     [usual] = tasks_at(data, Station(source, t_c), "stability", "", "", devices)
@@ -218,7 +220,9 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
         raise InputError(_("The values before and after the calibration are still to be measured."))
     note = _("The change at {temperature} during the calibration: DKD-R 5-1, 8.1.")
     note = note.format(temperature=celsius(_station(data).t_c))
-    return [signal_row(device, t_c, "Stab", _("Short-term stability"), change, "measured", note)]
+    return [
+        signal_row(device, t_c, "Stab", _("Short-term stability"), max(abs(change), hidden_k(device)), "measured", note)
+    ]
 
 
 def _duration_s(attempt: Attempt) -> float:
@@ -231,8 +235,13 @@ def _check_order(data: JobData, device: Thermometer, history: _History) -> Itera
         return [position(data, attempt) for task in tasks if task and (attempt := data.measured(task.key))]
 
     points = places(*(point_tasks(data, station) for station in stations(data)))
-    before, after = places(*history.checks), places(final_tasks(data))
-    if before and points and max(before) > min(points):
+    before, after = places(history.checks[0]), places(final_tasks(data))
+    for treatment, check in zip(history.treatments, history.checks[1:], strict=True):
+        before += [position(data, attempt)] if (attempt := data.measured(treatment.key)) else []
+        before += places(check)
+    if before != sorted(before):
+        yield Finding("open", _("Its values and heat treatments were not taken in the order of the list."))
+    elif before and points and max(before) > min(points):
         text = _("A point was measured before its initial value or heat treatment. Measure the points again.")
         yield Finding("open", text)
     elif after and (before or points) and after[0] < max(before + points):
@@ -241,6 +250,8 @@ def _check_order(data: JobData, device: Thermometer, history: _History) -> Itera
 
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     history, limit_k = _course(data)[1][device.uid], r5_1.stability_limit_k(data.job.order.target_u_k)
+    if device.highest_c is None and history.state == "waiting":  # rather now than in the middle of the run
+        yield Finding("stop", _("Enter its highest temperature under Inspection, for the heat treatment."))
     _since_previous_k(data, device, history)
     if history.treatments:
         change_k(data, device, *history.checks[-2:])
@@ -279,7 +290,7 @@ def _check(data: JobData) -> list[Finding]:
 def _initial_text(data: JobData, device: Thermometer, history: _History) -> str:
     if not is_measured(data, device, history.checks[0]):
         return "–"
-    decimals = 3 if device.kind == "digital" else 4
+    decimals = max(0, math.ceil(-math.log10(device.resolution_k or 0.001))) if device.kind == "digital" else 4
     return f"{format_number(_value(data, device, history.checks[0]), decimals=decimals)} {device.unit}"
 
 
@@ -290,7 +301,8 @@ def _exhibits(data: JobData) -> list[Table]:
             history = _course(data)[1][device.uid]
             treated_k = change_k(data, device, *history.checks[-2:]) if history.treatments else None
             changes_k = _since_previous_k(data, device, history), treated_k, _short_term_k(data, device)
-            rows.append((device.label, _initial_text(data, device, history), *map(in_mk, changes_k)))
+            if is_measured(data, device, history.checks[0]):
+                rows.append((device.label, _initial_text(data, device, history), *map(in_mk, changes_k)))
         except InputError:
             continue
     titles = _("Since the earlier value"), _("In the last treatment"), _("During the calibration")
@@ -304,13 +316,15 @@ def _treatment_texts(data: JobData, device: Thermometer, history: _History) -> I
     if history.state == "waived":
         yield _("No heat treatment: it may be left out up to 150 °C at uncertainties above 0.10 K.")
     if history.state == "unchanged":
-        text = _("No heat treatment: the initial value differs from the earlier one by only {change}.")
-        yield text.format(change=kelvin(_since_previous_k(data, device, history) or 0.0))
+        text = _("No heat treatment: the initial value differs from the earlier one by {change}.")
+        yield text.format(change=change_text(device, _since_previous_k(data, device, history) or 0.0))
     text = _("A heat treatment of {hours} h at {temperature} changed the value by {change}.")
     for task, before, after in zip(history.treatments, history.checks, history.checks[1:], strict=False):
         if (attempt := data.measured(task.key)) and (change := change_k(data, device, before, after)) is not None:
             hours = format_number(round(_duration_s(attempt) / 3600, 1))
-            yield text.format(hours=hours, temperature=celsius(attempt.setpoint_c or 0.0), change=kelvin(change))
+            yield text.format(
+                hours=hours, temperature=celsius(attempt.setpoint_c or 0.0), change=change_text(device, change)
+            )
 
 
 def _notes(data: JobData, device: Thermometer) -> list[Note]:
@@ -321,7 +335,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     texts = list(_treatment_texts(data, device, history))
     if (change := _short_term_k(data, device)) is not None:
         text = _("During the calibration the value at {temperature} changed by {change}; the uncertainty includes it.")
-        texts.append(text.format(temperature=temperature, change=kelvin(change)))
+        texts.append(text.format(temperature=temperature, change=change_text(device, change)))
     return [
         Note(_("Initial value"), initial.format(value=_initial_text(data, device, history), temperature=temperature)),
         *(Note(_("Stability"), text) for text in texts),

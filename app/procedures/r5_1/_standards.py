@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -40,6 +40,7 @@ class Standards(Inputs):
     """What the standards' own records cannot say."""
 
     key = "standards"
+    planned: ClassVar[tuple[str, ...]] = ("correlation",)
 
     correlation: Annotated[
         float,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -43,6 +43,7 @@ class Points(Inputs):
     """The calibration points, as agreed with the customer."""
 
     key = "points"
+    planned: ClassVar[tuple[str, ...]] = ("temperatures_c", "mixed", "entries")
 
     temperatures_c: Annotated[
         tuple[_Celsius, ...],

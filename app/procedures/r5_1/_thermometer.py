@@ -11,8 +11,6 @@ from resources.language import N_, _
 
 __all__ = ["Thermometer"]
 
-_Size = Annotated[float | None, Field(ge=0)]
-
 
 def _is_resistance(device: "Thermometer") -> bool:
     return device.kind == "resistance"
@@ -64,30 +62,12 @@ class Thermometer(Device):
     span_to_c: Annotated[float | None, Ask(N_("End of span"), "°C", when=_is_transmitter)] = None
     from_ma: Annotated[float, Ask(N_("Current at the start"), "mA", when=_is_transmitter)] = 4.0
     to_ma: Annotated[float, Ask(N_("Current at the end"), "mA", when=_is_transmitter)] = 20.0
-    ambient_ma: Annotated[
-        _Size,
-        Ask(N_("Effect of the surroundings ±"), "mA", "µA", N_("From its data sheet (A.4)."), when=_is_transmitter),
-    ] = None
-    load_ma: Annotated[
-        _Size, Ask(N_("Effect of the load ±"), "mA", "µA", N_("From its data sheet (A.4)."), when=_is_transmitter)
-    ] = None
-    electronics_c: Annotated[
-        float | None,
-        Ask(N_("Temperature of the transmitter"), "°C", hint=N_("During the calibration."), when=_is_transmitter),
-    ] = None
     lowest_c: LowestC = None
     highest_c: HighestC = None
     diameter_mm: Annotated[float | None, Field(gt=0), Ask(N_("Diameter"), "mm")] = None
     sensor_length_mm: Annotated[
         float, Field(ge=0), Ask(N_("Length of the sensor"), "mm", hint=N_("40 mm where it is not known."))
     ] = 40.0
-    adjusted: Annotated[
-        bool,
-        Ask(
-            N_("To be adjusted or repaired"),
-            hint=N_("The points are measured as found, and again as left (DKD-R 5-1, 10)."),
-        ),
-    ] = False
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
