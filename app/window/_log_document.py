@@ -244,7 +244,7 @@ def _verdict(result: Replay, averaging_s: float, first_s: float) -> list[str]:
 
     if result.opened_s is None:
         return [_("The gate does not open. At the end of the log: {reason}.").format(reason=result.reason)]
-    sentences = [_("The gate opens {time} after the first reading.").format(time=elapsed(result.opened_s))]
+    sentences = [_("The gate opens after {time}.").format(time=elapsed(result.opened_s))]
     if count := len(result.discarded):
         text = ngettext("{count} average is discarded: {reason}.", "{count} averages are discarded: {reason}.", count)
         sentences.append(text.format(count=count, reason=result.discarded[-1].reason))
