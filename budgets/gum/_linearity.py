@@ -12,7 +12,7 @@ from budgets.gum._functions import SCALES
 from budgets.gum.model import Call, Node, Number, Power, Product, Sum, Symbol
 from resources.language import _
 
-__all__ = ["linearity_warnings"]
+__all__ = ["is_linear", "linearity_warnings"]
 
 _POINTS = 64
 _MISSED_OVER_U = 0.1
@@ -24,7 +24,7 @@ def linearity_warnings(
     point: Point, value: float, gradient: Gradient, u: float, spreads: Mapping[str, float]
 ) -> list[str]:
     """Compare the model with its tangent; ``spreads`` are the rows' coherent standard uncertainties above zero."""
-    if _degree(point.model.expression, frozenset(spreads)) <= 1:
+    if is_linear(point.model.expression, frozenset(spreads)):
         return []
     steps = _steps(len(spreads)) * np.array(list(spreads.values()))[:, None]
     values = {**point.values, **{name: point.values[name] + step for name, step in zip(spreads, steps, strict=True)}}
@@ -55,8 +55,8 @@ def _steps(count: int) -> NDArray[np.float64]:
 
 
 @lru_cache(maxsize=256)
-def _degree(expression: Node, uncertain: frozenset[str]) -> int:
-    """Return 0 for an expression without uncertain rows, 1 for one that is linear in them, else more."""
+def is_linear(expression: Node, uncertain: frozenset[str]) -> bool:
+    """Tell from its form alone whether an expression is linear in the uncertain rows."""
 
     def degree(node: Node) -> int:
         match node:
@@ -73,4 +73,4 @@ def _degree(expression: Node, uncertain: frozenset[str]) -> int:
             case Call():
                 return degree(node.argument) * (1 if node.function in SCALES else 2)
 
-    return degree(expression)
+    return degree(expression) <= 1

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from budgets.gum._correlation import correlated_groups, matrix_of
 from budgets.gum._inputs import DIVISORS
+from budgets.gum._linearity import is_linear
 from budgets.gum._result import Result, Row
 
 __all__ = ["Sampler"]
@@ -25,14 +27,15 @@ class Sampler:
         self._centres = {row.symbol: np.float64(row.estimate * row.factor + row.offset) for row in every_row}
         used = set(result.model.symbols)
         rows = {row.symbol: row for row in result.rows if row.standard and row.symbol in used}
-        self.drawn = len(rows)
-        """How many arrays a block needs."""
+        linear = is_linear(result.model.expression, frozenset(rows))
         links = [pair for pair in result.pairs if pair.first in rows and pair.second in rows]
         self._groups = [
             _Group([rows.pop(symbol) for symbol in group], matrix_of(group, links))
             for group in correlated_groups(links)
         ]
-        self._single = list(rows.values())
+        self._single = _with_one_normal(list(rows.values())) if linear else list(rows.values())
+        self.drawn = len(self._single) + sum(len(group.rows) for group in self._groups)
+        """How many arrays a block needs."""
 
     def draw(self, random: np.random.Generator, space: _Array) -> dict[str, Any]:
         """Return the coherent values of all symbols, the uncertain ones as the lines of ``space``."""
@@ -47,6 +50,16 @@ class Sampler:
                 np.multiply(deviations, row.standard * row.unit_factor, out=line)
                 line += self._centres[row.symbol]
         return values
+
+
+def _with_one_normal(rows: list[Row]) -> list[Row]:
+    """In a linear model, independent normal rows add up to exactly one, and normal values are the dearest to draw."""
+    normal = {row.symbol: row for row in rows if row.distribution == "normal" and math.isinf(row.dof)}
+    largest = max(normal.values(), key=lambda row: abs(row.contribution), default=None)
+    if largest is None or not largest.contribution:
+        return rows
+    widening = math.hypot(*(row.contribution for row in normal.values())) / abs(largest.contribution)
+    return [replace(largest, standard=largest.standard * widening), *(row for row in rows if row.symbol not in normal)]
 
 
 def _fill(line: _Array, row: Row, random: np.random.Generator, centre: float) -> None:
@@ -73,7 +86,7 @@ class _Group:
     """Correlated rows, drawn through a Gaussian copula whose coefficients are set to give the wanted ones."""
 
     def __init__(self, rows: Sequence[Row], wanted: _Array) -> None:
-        self._rows = rows
+        self.rows = rows
         all_normal = all(row.distribution == "normal" for row in rows)
         self._dof = min(row.dof for row in rows) if all_normal and all(math.isfinite(r.dof) for r in rows) else math.inf
         eigenvalues, vectors = np.linalg.eigh(wanted if all_normal else _copula_matrix(rows, wanted))
@@ -81,10 +94,10 @@ class _Group:
         self._root = root / np.linalg.norm(root, axis=1, keepdims=True)
 
     def draw(self, random: np.random.Generator, size: int) -> Iterator[tuple[Row, _Array]]:
-        normals = self._root @ random.standard_normal((len(self._rows), size))
+        normals = self._root @ random.standard_normal((len(self.rows), size))
         if math.isfinite(self._dof):
             normals /= np.sqrt(random.chisquare(self._dof, size) / self._dof)
-        for row, line in zip(self._rows, normals, strict=True):
+        for row, line in zip(self.rows, normals, strict=True):
             yield row, _from_normal(row.distribution, line)
 
 

@@ -29,6 +29,12 @@ def test_the_additive_model_of_jcgm_101_clause_9_2(keys, end):
     assert found.linear_holds is not False
 
 
+def test_a_product_of_two_zero_estimates():
+    assert monte_carlo(budget("y = a*b", row("a", "0", "2"), row("b", "0", "3")), 200_000).u == pytest.approx(
+        6, rel=0.02
+    )
+
+
 def test_the_verdict_waits_for_enough_trials():
     normal = budget("y = x", row("x", "0", "2"))
     assert [monte_carlo(normal, trials).linear_holds for trials in (1000, 1_000_000)] == [None, True]
