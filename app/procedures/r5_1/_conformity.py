@@ -11,7 +11,7 @@ from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._entries import celsius, entered, thermometers
 from app.procedures.r5_1._hysteresis import unincluded_hysteresis_k
-from app.procedures.r5_1._measuring import each_device
+from app.procedures.r5_1._measuring import each_device, is_adjusted
 from app.procedures.r5_1._results import results_of
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Point

@@ -134,8 +134,14 @@ def _bridge() -> Demo:
         _equipment(5, _("Tin cell"), point="Sn", expanded_k=0.002, drift_k=0.0005, realisation_k=0.0005)
     )
     hidden = {"error_k": (-0.02, -0.035, 0.001), "hysteresis_k": 0.019, "loop_c": (10, 220), "shift_k": 0.006}
-    probe = {"name": "Precision Pt100", "diameter_mm": 8, "self_heating_k_per_mw": 0.02, "anneal_c": 240, **hidden}
-    quiet = {"self_heating_k_per_mw": 0.01, "diameter_mm": 7, "noise_k": 0.0001}
+    probe: dict[str, Any] = {
+        "name": "Precision Pt100",
+        "diameter_mm": 8,
+        "self_heating_k_per_mw": 0.02,
+        "anneal_c": 240,
+        **hidden,
+    }
+    quiet: dict[str, Any] = {"self_heating_k_per_mw": 0.01, "diameter_mm": 7, "noise_k": 0.0001}
     scenario = simulator.Scenario(
         things=(
             simulator.Block.bath("Oil bath", (5, 250)),
@@ -151,7 +157,7 @@ def _bridge() -> Demo:
     job = _answered(
         _job(0.04, scenario, equipment, [_device("Precision Pt100", 1, diameter_mm=8)]),
         Points(mixed=True, entries=tuple(entries)),
-        _EVERY_HALF_MINUTE,
+        RunSettings(interval_s=50),
         Stability(annealing_s=8 * 3600),
         Survey(measure=True, positions=2, duration_s=1320),
         Immersion(depth_mm=300),

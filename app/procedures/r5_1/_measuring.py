@@ -182,7 +182,7 @@ def each_device(
     devices: Sequence[Thermometer], check: Callable[[Thermometer], Sequence[Finding] | Iterator[Finding]]
 ) -> list[Finding]:
     """Check each device. The findings, and an `InputError`, get its name and concern no other."""
-    findings = []
+    findings: list[Finding] = []
     for device in devices:
         try:
             own = list(check(device))

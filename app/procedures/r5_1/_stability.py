@@ -170,7 +170,7 @@ def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Ta
     if not sources:
         raise InputError(_("The heat treatment needs a heat source on the bench, with its limits."))
     source = max(sources, key=lambda each: each.highest_c or 0.0)
-    t_c = r5_1.annealing_c(round(range_c(data)[1]), min(item.highest_c or 0.0 for item in (source, *devices)))
+    t_c = r5_1.annealing_c(round(range_c(data)[1]), min(item.limits_c[1] or 0.0 for item in (source, *devices)))
     uids = tuple(device.uid for device in devices)
     digest = hashlib.sha256(" ".join(sorted(uids)).encode()).hexdigest()[:8]
     [usual] = tasks_at(data, Station(source, t_c), "stability", "", "", devices)
