@@ -3,11 +3,12 @@
 import numpy as np
 
 from instruments.stability._band import Band
+from instruments.stability._fits import BLOCKS, fit_lines
 from instruments.stability._forecast import Forecast
-from instruments.stability._history import LONGEST_S, Flags, Floats, History
+from instruments.stability._history import Flags, Floats, History
 from instruments.stability._recent import Recent
 from instruments.stability._settings import GateSettings
-from instruments.stability._settling import BLOCKS, estimate_remaining, fit_windows, windows_s
+from instruments.stability._settling import estimate_remaining
 
 __all__ = ["Detector"]
 
@@ -148,24 +149,21 @@ class Detector:
     def _settling_excess(self) -> Floats:
         resolution = self._recent.resolution()
         tolerance = np.maximum(self._tolerance, resolution / 2)
-        lengths_s = windows_s(min(max(self._now_s - self._undisturbed_since_s.min(), 1.0), LONGEST_S))
         estimate = estimate_remaining(
-            self._history.blocks(lengths_s, BLOCKS),
-            lengths_s,
+            self._history,
             latest=self.latest,
             undisturbed_s=self._now_s - self._undisturbed_since_s,
             tolerance=tolerance,
             hidden=np.maximum(resolution - 2 * self._recent.flicker(), 0),
         )
-        fit = estimate.fit
-        self._level, self._block_scatter, self._window_s = fit.level, fit.scatter, estimate.window_s
-        self.drift = np.where(np.abs(fit.drift) > 2 * fit.drift_error, fit.drift, 0.0)
+        self._level, self._block_scatter = estimate.level, estimate.scatter
+        self._window_s, self.drift = estimate.window_s, estimate.drift
         return estimate.remaining / tolerance
 
     def _band_excess(self, band: Band) -> Floats:
         """A steady ramp can cross a band slowly enough to stay in it, so the drift is held to half the band too."""
         length_s = self._settings.band_s
-        fit = fit_windows(self._history.blocks(np.array([length_s]), BLOCKS))
+        fit = fit_lines(self._history.blocks(np.array([length_s]), BLOCKS))
         self._level, self._block_scatter, self._window_s[:] = fit.level[0], fit.scatter[0], length_s
         self.drift = np.where(np.abs(fit.drift[0]) > 4 * fit.drift_error[0], fit.drift[0], 0.0)
         width = np.maximum(band.width(), 2 * np.abs(self.drift) * max(length_s, _BAND_DRIFT_S))

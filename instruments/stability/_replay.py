@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -61,14 +62,23 @@ def stable_times(times_s: ArrayLike, values_c: ArrayLike, settings: GateSettings
 
 
 def replay(
-    times_s: ArrayLike, values_c: ArrayLike, settings: GateSettings, averaging_s: float, names: Sequence[str] = ()
+    times_s: ArrayLike,
+    values_c: ArrayLike,
+    settings: GateSettings,
+    averaging_s: float,
+    names: Sequence[str] = (),
+    *,
+    cancel: Event | None = None,
 ) -> Replay:
-    """Wait and average as a run would. ``values_c`` is one channel, or a column for each with the reference first."""
+    """Wait and average as a run would. ``values_c`` is one channel, or a column for each with the reference first.
+
+    Once ``cancel`` is set, the rows not yet seen are left out.
+    """
     times, values = _table(times_s, values_c)
     gate = StabilityGate(settings, _names(names, values))
     discarded: list[Average] = []
     first, reason = None, ""
-    for row, verdict in enumerate(_verdicts(gate, times, values)):
+    for row, verdict in enumerate(_verdicts(gate, times, values, cancel)):
         reason = verdict.reason
         if first is None:
             first = row if verdict.stable else None
@@ -83,7 +93,12 @@ def replay(
 
 
 def find_plateaus(
-    times_s: ArrayLike | None, values_c: ArrayLike, settings: GateSettings, names: Sequence[str] = ()
+    times_s: ArrayLike | None,
+    values_c: ArrayLike,
+    settings: GateSettings,
+    names: Sequence[str] = (),
+    *,
+    cancel: Event | None = None,
 ) -> list[Average]:
     """Return each stretch from the gate's opening until the readings leave that level, or end.
 
@@ -98,18 +113,20 @@ def find_plateaus(
             for first, last in level_rows(values, gate.tolerance_k)
         ]
     starts, scans = _merged(times, values)
-    stable = [verdict.stable for verdict in _verdicts(gate, times[starts], scans)]
+    stable = [verdict.stable for verdict in _verdicts(gate, times[starts], scans, cancel)]
     edges = np.append(starts, len(times))[np.flatnonzero(np.diff([0, *stable, 0]))].reshape(-1, 2)
     spans = [(first, first + trimmed_end(values[first:end], gate.tolerance_k)) for first, end in edges]
     return [_average(times, values, first, last) for first, last in spans if last - first >= 2]
 
 
-def _verdicts(gate: StabilityGate, times: Floats, values: Floats) -> Iterator[Verdict]:
+def _verdicts(gate: StabilityGate, times: Floats, values: Floats, cancel: Event | None) -> Iterator[Verdict]:
     """Average whenever the gate is open. Where the logger was off for a while, settling starts afresh."""
     gaps_s = np.diff(times, prepend=times[:1])
     longest_s = max(300.0, 10 * float(np.median(gaps_s))) if len(times) else 0.0
     stable = False
     for time_s, gap_s, scan in zip(times, gaps_s, values, strict=True):
+        if cancel and cancel.is_set():
+            return
         if gap_s > longest_s:
             gate.restart()
         verdict = gate.add(time_s, scan)

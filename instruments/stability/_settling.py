@@ -1,112 +1,87 @@
 """How much of a transient remains, judged from the past alone.
 
-A tail that drifts at some rate and decays with time constant τ has rate × τ still to go. The rate comes from a curve
-through a window of readings and is taken at its upper confidence limit; τ is that of the slowest tail that could hide
-in them. Short windows leave the fast transient behind sooner and long ones see through more noise, so the window
-with the lowest limit counts. The constants are tuned on simulated baths, on other seeds than the benchmark's.
+A window of readings is split into a decay and a drift. A tail that drifts so and has the time constant τ has
+drift × τ still to go; τ is that of the slowest tail that could hide in the readings. Short windows leave the fast
+transient behind sooner and long ones see through more noise, so the window with the lowest estimate counts.
+The constants are tuned on simulated baths, on other seeds than the benchmark's.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from instruments.stability._history import Blocks, Floats
+from instruments.stability._fits import BLOCKS, Lines, fit_decays, fit_lines
+from instruments.stability._history import LONGEST_S, Floats, History
 
-__all__ = ["BLOCKS", "Estimate", "Fits", "estimate_remaining", "fit_windows", "windows_s"]
+__all__ = ["Estimate", "estimate_remaining"]
 
-BLOCKS = 16
-_FEWEST_BLOCKS = 5
 _SHORTEST_S = 180.0
 _WINDOW_RATIO = 1.2
-_WINDOW_PER_AGE = 0.24
+_WINDOW_PER_AGE = 0.33
+_NEIGHBOUR_WEIGHT = 0.4
 
-_LATE = 0.2  # where the curve's slope is read, in window lengths after the middle
-_LATE_WEIGHT = 0.72
-_CONFIDENCE = 1.5
-_CORRELATION_GAIN = 0.76
-_NEIGHBOUR_WEIGHT = 0.32
+_ERROR_WEIGHT = 0.68
+_REST_WEIGHT = 1.3
+_LAG_PER_WINDOW = 0.2
 
-_TAIL_S = (1550.0, 4 * 3600.0)
-_TAIL_PER_AGE = 0.45
-_TAIL_PER_APPROACH = 1.0
+_TAIL_S = (2000.0, 4 * 3600.0)
+_TAIL_PER_AGE = 0.42
+_TAIL_PER_APPROACH = 1.3
 _FAR_TOLERANCES, _NEAR_TOLERANCES = 300.0, 30.0
-
-
-class Fits(NamedTuple):
-    """Straight lines through block means, shaped (window, series). Rates are per second."""
-
-    level: Floats
-    """The line's value now."""
-    drift: Floats
-    drift_error: Floats
-    """Infinite where the window holds too few readings."""
-    bend: Floats
-    """The change of the drift per second, from a parabola."""
-    scatter: Floats
-    """Of the block means about the line."""
 
 
 class Estimate(NamedTuple):
     """For each series, from its best window."""
 
     remaining: Floats
-    """The upper limit of what is still to come; infinite while no window can tell."""
+    """A cautious estimate of what is still to come; infinite while no window can tell."""
     window_s: Floats
-    fit: Fits
-
-
-def windows_s(longest_s: float) -> Floats:
-    """Return the lengths of the windows to try, shortest first."""
-    count = int(np.log(max(longest_s / _SHORTEST_S, 1)) / np.log(_WINDOW_RATIO)) + 1
-    return np.asarray(longest_s / _WINDOW_RATIO ** np.arange(count, -1, -1))
-
-
-def fit_windows(blocks: Blocks) -> Fits:
-    """Fit each window. Blocks average ripple and correlated noise; what correlation is left widens the error."""
-    filled = blocks.readings > 0
-    n = np.maximum(filled.sum(axis=1), 1)
-    mean_time_s, mean = blocks.time_s.sum(axis=1) / n, blocks.value.sum(axis=1) / n
-    time_s = (blocks.time_s - mean_time_s[:, None]) * filled
-    spread = _dot(time_s, time_s) + 1e-30
-    value = (blocks.value - mean[:, None]) * filled
-    drift = _dot(time_s, value) / spread
-    residuals = value - drift[:, None] * time_s
-    parabola = (time_s**2 - (spread / n)[:, None]) * filled
-    bend = 2 * _dot(parabola, residuals) / (_dot(parabola, parabola) + 1e-30)
-    squares = _dot(residuals, residuals) + 1e-30
-    correlation = _dot(residuals[:, 1:], residuals[:, :-1]) / squares
-    dof = np.maximum(n - 2, 1)
-    scatter = np.sqrt(squares / dof)
-    error = scatter / np.sqrt(spread) * np.exp(_CORRELATION_GAIN * correlation) * (1 + 2 / dof)
-    return Fits(mean - drift * mean_time_s, drift, np.where(n >= _FEWEST_BLOCKS, error, np.inf), bend, scatter)
+    level: Floats
+    scatter: Floats
+    """Of the window's block means."""
+    drift: Floats
+    """Per second, to tell people; zero where it is lost in the noise."""
 
 
 def estimate_remaining(
-    blocks: Blocks, lengths_s: Floats, *, latest: Floats, undisturbed_s: Floats, tolerance: Floats, hidden: Floats
+    history: History, *, latest: Floats, undisturbed_s: Floats, tolerance: Floats, hidden: Floats
 ) -> Estimate:
     """Judge each series. ``hidden`` is how far it can move without its display showing it."""
-    fits = fit_windows(blocks)
-    window_s = lengths_s[:, None]
-    distance = np.where(blocks.readings > 0, np.abs(blocks.value - latest), 0).max(axis=1) / tolerance
-    age_s, near_s = (
-        np.minimum(np.where(distance > limit, 0, window_s).max(axis=0), undisturbed_s)
-        for limit in (_FAR_TOLERANCES, _NEAR_TOLERANCES)
-    )
-    # A system that took long to come near, or has been creeping for long, can have a slow tail.
-    approach_s = np.minimum(undisturbed_s - near_s, 3 * age_s)
-    tail_s = np.clip(np.maximum(_TAIL_PER_AGE * age_s, _TAIL_PER_APPROACH * approach_s), *_TAIL_S)
-    # At the crest of an overshoot one of the two slopes vanishes, but not both.
-    late_drift = fits.drift + fits.bend * _LATE * window_s
-    drift = _LATE_WEIGHT * np.abs(late_drift) + (1 - _LATE_WEIGHT) * np.abs(fits.drift)
-    rate = drift + _CONFIDENCE * fits.drift_error + hidden / window_s
-    remaining = rate * tail_s * np.exp(-0.25 * window_s / tail_s)
+    longest_s = float(np.clip(undisturbed_s.max(), 1.0, LONGEST_S))
+    age_s, tail_s = _age_and_tail_s(history, longest_s, latest, undisturbed_s, tolerance)
+    shortest_s = np.maximum(_SHORTEST_S, _WINDOW_PER_AGE * age_s)
+    steps = int(np.log(max(longest_s / shortest_s.min(), 1)) / np.log(_WINDOW_RATIO)) + 1
+    window_s = longest_s / _WINDOW_RATIO ** np.arange(steps, -1, -1)[:, None]
+    blocks = history.blocks(window_s[:, 0], BLOCKS)
+    lines = fit_lines(blocks)
+    line, rest = fit_decays(blocks, lines)
+    to_come_s = tail_s * np.exp(-_LAG_PER_WINDOW * window_s / tail_s)
+    remaining = (np.abs(line.drift) + _ERROR_WEIGHT * line.drift_error) * to_come_s + _REST_WEIGHT * np.abs(rest)
     # One window alone can be lucky.
     remaining[1:] = (1 - _NEIGHBOUR_WEIGHT) * remaining[1:] + _NEIGHBOUR_WEIGHT * remaining[:-1]
-    usable = (window_s >= np.maximum(_SHORTEST_S, _WINDOW_PER_AGE * age_s)) & (window_s <= undisturbed_s)
-    remaining = np.where(usable, remaining, np.inf)
+    remaining += hidden / np.expm1(window_s / tail_s)
+    remaining[(window_s < shortest_s) | (window_s > undisturbed_s)] = np.inf
     best = remaining.argmin(axis=0), np.arange(len(latest))
-    return Estimate(remaining[best], lengths_s[best[0]], Fits(*(part[best] for part in fits)))
+    level = (line.level + rest)[best]
+    return Estimate(remaining[best], window_s[best[0], 0], level, line.scatter[best], _clear_drift(lines, best[0]))
 
 
-def _dot(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.einsum("wbs,wbs->ws", first, second))
+def _age_and_tail_s(
+    history: History, longest_s: float, latest: Floats, undisturbed_s: Floats, tolerance: Floats
+) -> tuple[Floats, Floats]:
+    """A series' age counts from when it was last far away. One that came slowly, or is old, can have a slow tail."""
+    readings, time_s, value = (part[0] for part in history.blocks(np.array([longest_s]), 96))
+    distance = np.where(readings > 0, np.abs(value - latest), 0) / tolerance
+    age_s, near_s = (
+        np.minimum(np.where(distance > limit, -time_s, longest_s).min(axis=0), undisturbed_s)
+        for limit in (_FAR_TOLERANCES, _NEAR_TOLERANCES)
+    )
+    approach_s = np.minimum(undisturbed_s - near_s, 3 * age_s)
+    return age_s, np.clip(np.maximum(_TAIL_PER_AGE * age_s, _TAIL_PER_APPROACH * approach_s), *_TAIL_S)
+
+
+def _clear_drift(lines: Lines, best: NDArray[np.intp]) -> Floats:
+    """Take the shortest window, up to the best, in which the drift stands out."""
+    clear = (np.abs(lines.drift) > 3 * lines.drift_error) & (np.arange(len(lines.drift))[:, None] <= best)
+    return np.where(clear.any(axis=0), lines.drift[clear.argmax(axis=0), np.arange(len(best))], 0.0)
