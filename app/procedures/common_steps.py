@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from app.procedures.findings import Finding
+from app.procedures.fitness import FitnessReasons
 from app.procedures.items import Device
 from app.procedures.job_data import JobData
 from app.procedures.steps import Step
@@ -70,6 +71,7 @@ BENCH = Step(
     title=N_("Bench"),
     page="bench",
     guidance=N_("Choose the equipment, connect the instruments and say what is wired to which channel."),
+    inputs=(FitnessReasons,),
 )
 BUDGET = Step(
     key="budget",

@@ -189,6 +189,9 @@ class Bridge(_Readout):
     title = N_("Ratio bridge")
 
     kind: Literal["bridge"] = "bridge"
+    alternating: Annotated[
+        bool, Ask(N_("AC bridge"), hint=N_("It is due less often than a DC bridge (DKD-R 5-1, table 1)."))
+    ] = False
     ratio_expanded: Annotated[_Size, Ask(_CALIBRATION, hint=N_("Of the ratio, such as 2e-6."))] = None
     k: _CoverageFactor = 2.0
     ratio_drift: Annotated[_Size, Ask(_DRIFT, hint=N_("Of the ratio, such as 1e-6."))] = None

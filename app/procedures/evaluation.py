@@ -6,6 +6,7 @@ from typing import Literal
 
 from app.procedures._bench_check import bench_findings, set_point_findings
 from app.procedures.findings import Finding, Note
+from app.procedures.fitness import fitness_findings, fitness_notes
 from app.procedures.items import Device
 from app.procedures.job_data import JobData
 from app.procedures.results import Calibration
@@ -61,7 +62,7 @@ def calibration_of(data: JobData, device: Device) -> Calibration:
 def _step_state(data: JobData, step: Step) -> StepState:
     if step.key in data.job.skipped:
         return StepState(step, (_skip_finding(data, step),), (), 0, True)
-    findings = list(bench_findings(data)) if step.page == "bench" else []
+    findings = [*bench_findings(data), *fitness_findings(data)] if step.page == "bench" else []
     try:
         findings += step.check(data)
     except InputError as error:
@@ -108,7 +109,7 @@ def _calibration(data: JobData, device: Device) -> Calibration:
         calibration = data.procedure.calibration(data, device)
     except InputError as error:
         calibration = Calibration(device=device, findings=(Finding("open", str(error)),))
-    conditions, findings = list(calibration.conditions), list(calibration.findings)
+    conditions, findings = [*calibration.conditions, *fitness_notes(data)], list(calibration.findings)
     for step in data.procedure.steps_of(data.job):
         findings += (
             finding._replace(text=f"{_(step.title)}: {finding.text}")

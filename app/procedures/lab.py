@@ -1,8 +1,9 @@
 """The laboratory: who issues the certificate, what it may claim, and how it reports."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from budgets.fields import Ask, Record
 from resources.language import N_, _
@@ -14,6 +15,13 @@ def _procedures(context: object) -> dict[str, str]:
     from app.procedures.catalogue import procedure_titles
 
     return {"": _("All procedures"), **procedure_titles()}
+
+
+def _checked_pattern(pattern: str) -> str:
+    fixed = re.sub(r"\{(year|yy|month)\}", "0", pattern.strip())
+    if not re.fullmatch(r"[^#{}]{0,30}#{1,9}[^#{}]{0,30}", fixed) or not fixed.isprintable():
+        raise ValueError(_("needs one run of # for the count, and may have {year}, {yy} and {month}: K-{year}-####"))
+    return pattern.strip()
 
 
 class Capability(Record):
@@ -35,6 +43,14 @@ class Lab(Record):
     country: Annotated[
         str, Ask(N_("Country code"), hint=N_("Two letters, such as DE or GB. The digital certificate needs it."))
     ] = ""
+    number_pattern: Annotated[
+        str,
+        AfterValidator(_checked_pattern),
+        Ask(
+            N_("Certificate numbers"),
+            hint=N_("#### is the count. With {year}, {yy} or {month} in the pattern, each year or month starts at 1."),
+        ),
+    ] = "{year}-####"
     logo: str = ""
     """A PNG or JPEG picture in Base64."""
     wording: dict[str, str] = Field(default_factory=dict)
