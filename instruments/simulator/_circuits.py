@@ -123,7 +123,9 @@ class PanelState:
         else:
             signal = leads.resistance(self.wires, 1.0, compensated=False)
         sensed_c = self._temperature_c(signal)
-        return rounded(sensed_c + self._error_k(sensed_c) + noise_k, self.spec.resolution_k)
+        assert isinstance(self.spec, Indicator)
+        step_k = self.spec.sensor_resolution_k.get(self._sensor, self.spec.resolution_k)
+        return rounded(sensed_c + self._error_k(sensed_c) + noise_k, step_k)
 
     def output(self, junction_c: float) -> Leads:
         """Return what a simulator gives, beyond the external junction if there is one."""
@@ -160,4 +162,5 @@ class PanelState:
             return 0.0
         terminal_c = self.spec.terminal_c
         deviation_mv = self.spec.wire_deviation_uv.get(self._sensor, 0.0) / 1000 * (1 - junction_c / terminal_c)
-        return self._signal(terminal_c) - self._signal(junction_c) + deviation_mv
+        seeming_c = junction_c if self.spec.electronic_junction_c is None else self.spec.electronic_junction_c
+        return self._signal(terminal_c) - self._signal(seeming_c) + deviation_mv

@@ -251,6 +251,8 @@ class Panel(Thing):
     """By sensor type, the thermocouple wires' voltage minus the table's, between 0 °C and the terminals."""
     junction: str = "ice"
     """The place of the external reference junction."""
+    electronic_junction_c: float | None = None
+    """An electronic junction adds the voltage that makes it seem this warm, whatever its place is."""
 
 
 class Indicator(Panel):
@@ -259,6 +261,8 @@ class Indicator(Panel):
     kind: Literal["indicator"] = "indicator"
     input: str = ""
     noise_k: NonNegativeFloat = 0.0
+    sensor_resolution_k: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """Resolutions that replace ``resolution_k`` for single sensor types."""
 
 
 class Simulator(Panel):
