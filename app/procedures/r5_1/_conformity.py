@@ -119,9 +119,12 @@ def _percent(probability: float) -> Cell:
 
 
 def _has_standard_curve(device: Thermometer) -> bool:
+    """A nominal R₀ is a round number; any other is an individual curve's."""
     sensor, standard = device.sensor, standard_sensor("pt100")
     assert isinstance(standard, CallendarVanDusen)
-    return isinstance(sensor, CallendarVanDusen) and (sensor.a, sensor.b) == (standard.a, standard.b)
+    if not isinstance(sensor, CallendarVanDusen):
+        return False
+    return (sensor.r0, sensor.a, sensor.b) == (float(f"{sensor.r0:.2g}"), standard.a, standard.b)
 
 
 def _specification(data: JobData, device: Thermometer) -> Specification | None:
