@@ -4,7 +4,7 @@ import html
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -37,6 +37,7 @@ class ChartView(QWidget):
         self._plot.getPlotItem().setContentsMargins(4, 10, 12, 4)
         self._plot.wheelEvent = lambda event: event.ignore()  # the page scrolls instead
         self._plot.setMinimumHeight(210)
+        self._plot.sizeHint = lambda: QSize(400, 230)
         self._legend = TextLabel()
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         layout = QVBoxLayout(self)

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from PySide6.QtCore import QByteArray, QEvent, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtSvgWidgets import QSvgWidget
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
 from budgets.exhibits import Chart, Diagram, Exhibit, Table, cell_text
+from widgets.fitted_table import TableFitter
 from widgets.labels import TextLabel
 
 __all__ = ["ExhibitView", "TableView"]
-
-_MOST_ROWS_IN_VIEW = 14
 
 
 class TableView(QTableWidget):
@@ -23,13 +22,9 @@ class TableView(QTableWidget):
         self._table: Table | None = None
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.horizontalHeader().setStretchLastSection(True)
-        self.horizontalHeader().setHighlightSections(False)
+        self._fitter = TableFitter(self)
 
     def set_table(self, table: Table) -> None:
         """Show a table, keeping the selection."""
@@ -46,11 +41,7 @@ class TableView(QTableWidget):
                 if not isinstance(cell, str):
                     item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 self.setItem(row, column, item)
-        header = self.horizontalHeader()
-        header.setResizeContentsPrecision(50)
-        header.resizeSections(QHeaderView.ResizeMode.ResizeToContents)
-        rows = min(max(len(table.rows), 1), _MOST_ROWS_IN_VIEW) * self.verticalHeader().defaultSectionSize()
-        self.setFixedHeight(header.sizeHint().height() + rows + self.horizontalScrollBar().sizeHint().height())
+        self._fitter.fit()
 
 
 class _DiagramView(QSvgWidget):
@@ -81,7 +72,6 @@ class ExhibitView(QWidget):
         self._exhibits: tuple[Exhibit, ...] = ()
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setAlignment(Qt.AlignmentFlag.AlignTop)
 
     def exhibits(self) -> tuple[Exhibit, ...]:
         """Return what is shown."""
@@ -92,15 +82,17 @@ class ExhibitView(QWidget):
         if tuple(exhibits) == self._exhibits:
             return
         self._exhibits = tuple(exhibits)
-        while (item := self._layout.takeAt(0)) and (widget := item.widget()):
-            widget.hide()
-            widget.deleteLater()
+        while item := self._layout.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
         for exhibit in exhibits:
             if exhibit.title:
                 self._layout.addWidget(TextLabel(exhibit.title, bold=True))
             self._layout.addWidget(_view_of(exhibit))
             if isinstance(exhibit, Table) and exhibit.note:
                 self._layout.addWidget(TextLabel(exhibit.note, tone="muted"))
+        self._layout.addStretch(1)
 
 
 def _view_of(exhibit: Exhibit) -> QWidget:

@@ -86,7 +86,7 @@ class BudgetPage(Page):
 
     def commit(self) -> bool:
         self.editor.commit()
-        return True
+        return self._editing is None or self.editor.result() is not None
 
     def _show(self, calibration: Calibration) -> None:
         self._cases, self._device_uid = calibration.cases, calibration.device.uid

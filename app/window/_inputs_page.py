@@ -55,6 +55,11 @@ class InputsPage(Page):
             self.reason.setText(session.job.skipped.get(self.step.key, ""))
         self._body.setVisible(not skipped)
         self.inputs.refresh()
+        # Below the trend there is little room, and what is being measured matters more than what was entered.
+        state = session.states.get(self.step.key)
+        place = int(bool(state and state.tasks and (session.running or state.measured)))
+        if self._order.indexOf(self.inputs) != place:
+            self._order.insertWidget(place, self.inputs)
         self._show_tasks()
         if not skipped and self._shown is not session.data:
             data = self._shown = session.data
@@ -80,7 +85,7 @@ class InputsPage(Page):
         results.setSpacing(12)
         results.addLayout(measurements, 2)
         results.addWidget(self.exhibits, 3)
-        body = QVBoxLayout(self._body)
+        body = self._order = QVBoxLayout(self._body)
         body.setContentsMargins(0, 0, 0, 0)
         body.addWidget(self.inputs)
         body.addLayout(results)
@@ -88,7 +93,7 @@ class InputsPage(Page):
         content = QVBoxLayout()
         content.addLayout(skipping)
         content.addWidget(self._body)
-        content.addStretch()
+        content.addStretch(1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(scrolling(content))

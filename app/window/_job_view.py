@@ -45,6 +45,8 @@ class JobView(QWidget):
         self._heading, self._clause = TextLabel(bold=True, scale=1.3, wrap=False), TextLabel(tone="muted", wrap=False)
         self._guidance, self._stack = TextLabel(), QStackedWidget()
         self.start_button = PrimaryButton(_("&Start measuring"))
+        self.results_button = PrimaryButton(_("&Go on to the results"))
+        self.results_button.clicked.connect(lambda: self.show_step(self._step_to_take_up().key))
         self.back_button, self.next_button = QPushButton(_("Bac&k")), PrimaryButton(_("&Next"))
         self._lay_out()
         self.step_list.currentRowChanged.connect(lambda row: self.show_step(self._steps[row].key))
@@ -106,6 +108,7 @@ class JobView(QWidget):
         self._placed = True
         if self._step.key in self._pages:
             self.page.commit()
+        self.panel.setVisible(self.session.running or bool(self._last_end and self._last_end.alarms))
         self._step = next(step for step in self.session.data.procedure.steps if step.key == key)
         self._refresh()
 
@@ -141,6 +144,7 @@ class JobView(QWidget):
         heading.addWidget(self._clause)
         buttons = QHBoxLayout()
         buttons.addWidget(self.start_button)
+        buttons.addWidget(self.results_button)
         buttons.addWidget(self.run_bar)
         buttons.addStretch()
         buttons.addWidget(self.back_button)
@@ -197,7 +201,11 @@ class JobView(QWidget):
         self.run_bar.setVisible(session.running)
         self.start_button.setVisible(to_do and not session.running and (measures or step.page == "budget"))
         self.start_button.setEnabled(not session.obstacles)
-        self.next_button.set_primary(self.start_button.isHidden() and not session.running)
+        finished = measures and not (to_do or session.running)
+        self.results_button.setVisible(finished and self._step_to_take_up().page in ("budget", "certificate"))
+        self.next_button.set_primary(
+            self.start_button.isHidden() and self.results_button.isHidden() and not session.running
+        )
         self.back_button.setEnabled(index > 0)
         self.next_button.setVisible(index < len(self._steps) - 1)
 

@@ -1,5 +1,6 @@
 """How the computer reaches each instrument of a bench."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -45,6 +46,7 @@ class LinksPanel(QWidget):
         self._showing: tuple[str, InstrumentSetup | None] | None = None
         self.list = QListWidget()
         self.list.setFixedWidth(self.fontMetrics().averageCharWidth() * 30)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._show_chosen)
         self.connected = QCheckBox(_("Connected to this computer; otherwise it is worked by hand"))
         self.connected.clicked.connect(lambda: self._take(InstrumentSetup() if self.connected.isChecked() else None))

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QCommandLinkButton,
     QHBoxLayout,
     QHeaderView,
+    QLabel,
     QLineEdit,
     QTreeWidget,
     QTreeWidgetItem,
@@ -16,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from resources import resource_path
 from resources.language import _
 from widgets.labels import TextLabel
 
@@ -49,21 +52,25 @@ class StartPage(QWidget):
         self.jobs.itemActivated.connect(lambda item: self.job_chosen.emit(item.data(0, Qt.ItemDataRole.UserRole)))
         self.message = TextLabel(tone="muted")
         left, right = QVBoxLayout(), QVBoxLayout()
-        left.addWidget(TextLabel("Icepoint", bold=True, scale=2.4))
+        logo, name = QLabel(), QHBoxLayout()
+        logo.setPixmap(QIcon(str(resource_path("icons", "icepoint.svg"))).pixmap(44))
+        name.addWidget(logo)
+        name.addWidget(TextLabel("Icepoint", bold=True, scale=2.4), 1)
+        left.addLayout(name)
         left.addWidget(
             TextLabel(_("Temperature calibration, from the first reading to the certificate."), tone="muted")
         )
         left.addSpacing(18)
         for button in (self.demo, self.new_job, self.budget, self.log):
             left.addWidget(button)
-        left.addStretch()
+        left.addStretch(1)
         for widget in (TextLabel(_("Jobs"), bold=True, scale=1.3), self.search, self.message):
             right.addWidget(widget)
         right.addWidget(self.jobs, 1)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(40, 30, 40, 30)
-        layout.setSpacing(40)
         layout.addLayout(left, 2)
+        layout.addSpacing(40)
         layout.addLayout(right, 3)
 
     def show_jobs(self, entries: Sequence["JobEntry"]) -> None:

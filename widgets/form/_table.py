@@ -8,7 +8,6 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
-    QHeaderView,
     QPushButton,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -20,6 +19,7 @@ from PySide6.QtWidgets import (
 from budgets.errors import InputError
 from budgets.fields import Record
 from resources.language import _
+from widgets.fitted_table import TableFitter
 from widgets.form._fields import Field, fields_of
 from widgets.labels import TextLabel, plain_tip
 from widgets.theme import tint
@@ -29,7 +29,6 @@ __all__ = ["RecordTable"]
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
 _Role = Qt.ItemDataRole
-_MOST_ROWS_IN_VIEW = 12
 
 
 class _Model(QAbstractTableModel):
@@ -171,6 +170,7 @@ class RecordTable(QWidget):
         self._problem.setObjectName("problem")
         self._model.refused.connect(lambda cause: self._problem.say(cause, "bad"))
         self.view = self._make_view()
+        self._fitter = TableFitter(self.view)
         self._buttons = QWidget()
         buttons = QHBoxLayout(self._buttons)
         buttons.setContentsMargins(0, 0, 0, 0)
@@ -214,12 +214,6 @@ class RecordTable(QWidget):
         view.setModel(self._model)
         view.setItemDelegate(_Delegate(self._model, view))
         view.setEditTriggers(view.editTriggers() | QTableView.EditTrigger.SelectedClicked)
-        view.setTabKeyNavigation(False)
-        view.setWordWrap(False)
-        view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 10)
-        view.horizontalHeader().setStretchLastSection(True)
-        view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        view.horizontalHeader().setMinimumSectionSize(view.fontMetrics().averageCharWidth() * 12)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         for title, keys, slot in (
             (_("Copy to the rows below"), QKeySequence("Ctrl+D"), self._fill_down),
@@ -237,9 +231,7 @@ class RecordTable(QWidget):
         records, view = self._model.records, self.view
         for column, field in enumerate(self._model.fields):
             view.setColumnHidden(column, bool(records) and not any(map(field.applies, records)))
-        rows = min(max(len(records), 1), _MOST_ROWS_IN_VIEW)
-        height = view.horizontalHeader().sizeHint().height() + rows * view.verticalHeader().defaultSectionSize()
-        view.setFixedHeight(height + view.horizontalScrollBar().sizeHint().height() + 2 * view.frameWidth())
+        self._fitter.fit()
         self.remove_button.setEnabled(bool(records))
 
     def _announce(self) -> None:

@@ -79,6 +79,7 @@ class Measurement:
     def take(self, chores: Sequence[str]) -> Recorded:
         """Measure, after the technician has seen to ``chores``. The attempt is stored however it ends."""
         self._note()
+        self._run.recorder.store()  # a run that is cut off from here on is found at the next start
         try:
             self._set_up(chores)
             watch = Watch(self._run.station.job, self._task, self._run.clock.now_s())
@@ -293,7 +294,8 @@ class Measurement:
     def _cycle(self, *, keep: bool = False) -> Scan:
         """Wait for the next scan's turn, and take it; ``keep`` puts it into the average."""
         run, task = self._run, self._task
-        run.recorder.store(run.clock.real_seconds(self._next_scan_s))
+        resumed = run.recorder.problem and not run.controls.paused
+        run.recorder.store(math.inf if resumed else run.clock.real_seconds(self._next_scan_s))
         if run.recorder.problem:
             self._need_person(run.recorder.problem)
             run.controls.paused = True
