@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMargins, QObject, QPointF, QRectF, Qt
+from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMargins, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPageSize, QPainter, QWheelEvent
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPdfWidgets import QPdfView
 from PySide6.QtPrintSupport import QPrinter
-from PySide6.QtWidgets import QWidget
 
 from budgets.errors import InputError
 from resources.language import _
@@ -23,8 +22,8 @@ _ZOOM_STEP = 1.2
 class PdfView(QPdfView):
     """All pages below one another, as wide as the view until the user zooms."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self._content = b""
         self.setPageMode(QPdfView.PageMode.MultiPage)
         self.setZoomMode(QPdfView.ZoomMode.FitToWidth)
@@ -38,7 +37,8 @@ class PdfView(QPdfView):
         """Show another document at the same place, or none if there is no content."""
         if content == self._content:
             return
-        document = _opened(content, self) if content else QPdfDocument(self)
+        document = _opened(content) if content else QPdfDocument()
+        document.setParent(self)
         before, place, self._content = self.document(), self.verticalScrollBar().value(), content
         self.setDocument(document)
         self.verticalScrollBar().setValue(place)
@@ -111,14 +111,13 @@ def _paint(painter: QPainter, printer: QPrinter, document: QPdfDocument, page: i
     painter.drawImage(target, document.render(page, (size * _PRINT_DPI / _POINTS_PER_INCH).toSize()))
 
 
-def _opened(content: bytes, parent: QObject | None = None) -> QPdfDocument:
-    document = QPdfDocument(parent)
+def _opened(content: bytes) -> QPdfDocument:
+    document = QPdfDocument()
     buffer = QBuffer(document)
     buffer.setData(QByteArray(content))
     buffer.open(QIODevice.OpenModeFlag.ReadOnly)
     document.load(buffer)
     if not document.pageCount():
-        document.setParent(None)
         raise InputError(_("The PDF is damaged"))
     return document
 

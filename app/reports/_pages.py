@@ -3,12 +3,12 @@
 import datetime
 import math
 import re
-import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, zip_longest
 
 from app.procedures.equipment import Equipment
+from app.procedures.findings import Note
 from app.reports._chart import chart_layout
 from app.reports._content import Content, traceability
 from app.reports.letterhead import lab_text
@@ -19,18 +19,20 @@ __all__ = ["template_part"]
 
 _NOTHING = "–"
 _SHORT_TABLE, _NARROW_TABLE, _ROWS_ON_A_PAGE = 14, 4, 40
-_NEGATIVE = re.compile(r"^-(?=\d)")
+_LONGEST_LABEL = 32
+_NEGATIVE = re.compile(r"(?<![^\s(])-(?=\d)")
 
 
 def template_part(content: Content) -> dict[str, object]:
     """Return the whole certificate in the language that is spoken."""
     lab, calibration, issue = content.data.job.lab, content.calibration, content.issue
+    label = " ".join(content.device.label.split())
     closing = [*content.closing, *filter(None, [content.recalibration])]
     return {
         "language": current_language(),
         "words": _words(),
         "number": issue.number if issue else _("Draft"),
-        "device": textwrap.shorten(content.device.label, 40, placeholder="…"),
+        "device": label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…",
         "marks": content.marks,
         "notices": content.notices,
         "missing": content.missing,
@@ -44,14 +46,14 @@ def template_part(content: Content) -> dict[str, object]:
             (_("Measured by"), content.data.job.order.technician or _NOTHING),
             (_("Authorised by"), content.inputs.authorised_by or _NOTHING),
         ],
-        "method": _filled([*content.method, *content.ambient, *calibration.conditions]),
+        "method": _by_topic([*content.method, *content.ambient, *map(_signed, calibration.conditions)]),
         "traceability": lab_text(lab, "traceability"),
         "equipment": {
             "columns": (_("Equipment"), _("Identification"), _("Traceability"), _("Calibrated on"), _("Due on")),
             "rows": [_equipment_row(item) for item in content.equipment],
         },
         "results": [_exhibit(each) for each in calibration.results],
-        "statements": _filled([content.uncertainty, *calibration.statements, *closing]),
+        "statements": _by_topic([content.uncertainty, *map(_signed, calibration.statements), *closing]),
         "annex": [piece for each in calibration.annex for piece in _folded(each)],
     }
 
@@ -112,8 +114,11 @@ def _order(content: Content) -> list[tuple[str, str]]:
 
 def _equipment_row(item: Equipment) -> tuple[str, ...]:
     serial = item.serial and _("No. {serial}").format(serial=item.serial)
-    identity = "\n".join(filter(None, (f"{item.maker} {item.model}".strip(), serial))) or item.label
-    return _(item.title), identity, traceability(item) or _NOTHING, _day(item.calibrated_on), _day(item.due_on)
+    identity = "\n".join(filter(None, (f"{item.maker} {item.model}".strip(), serial))) or _NOTHING
+    kind = _(item.title)
+    if item.name.casefold() not in kind.casefold():
+        kind = _("{kind} “{name}”").format(kind=kind, name=item.name)
+    return kind, identity, traceability(item) or _NOTHING, _day(item.calibrated_on), _day(item.due_on)
 
 
 def _exhibit(exhibit: Exhibit) -> dict[str, object]:
@@ -151,6 +156,18 @@ def _column(table: Table, index: int, column: Column) -> dict[str, object]:
 
 def _filled(entries: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
     return [(topic, text) for topic, text in entries if text.strip()]
+
+
+def _by_topic(notes: Iterable[Note]) -> list[tuple[str, str]]:
+    """Put a procedure's note and our own on the same topic together."""
+    texts: dict[str, list[str]] = {}
+    for topic, text in _filled(notes):
+        texts.setdefault(topic, []).append(text)
+    return [(topic, "\n".join(own)) for topic, own in texts.items()]
+
+
+def _signed(note: Note) -> Note:
+    return note._replace(text=_NEGATIVE.sub("−", note.text))
 
 
 def _day(day: datetime.date | None) -> str:

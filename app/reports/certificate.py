@@ -63,7 +63,7 @@ def _pdf(lab: Lab, parts: list[dict[str, object]], xml: bytes) -> bytes:
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
         try:
-            return typeset(str(Path(folder, "frame")), document)
+            return typeset(Path(folder, "frame.typ"), document)
         except typst.TypstError as error:
             raise InputError(_cause(lab, error.message, error.diagnostic)) from error
 

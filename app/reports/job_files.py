@@ -1,6 +1,8 @@
 """Writes a job's workbook and certificates to files."""
 
 import re
+from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 
 from app.procedures.issue import CertificateFiles
@@ -9,7 +11,7 @@ from app.procedures.job_data import JobData
 from app.reports.certificate import render_certificate
 from budgets.files import write_bytes
 
-__all__ = ["file_stem", "write_certificate", "write_job_files"]
+__all__ = ["certificate_paths", "write_certificate", "write_job_files"]
 
 _NOT_IN_NAMES = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]+')
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
@@ -24,15 +26,20 @@ def write_job_files(folder: Path, data: JobData, device: Device) -> list[Path]:
     return [folder / "budget.xlsx", *write_certificate(folder / "certificate.pdf", files)]
 
 
-def write_certificate(path: Path, files: CertificateFiles) -> list[Path]:
+def write_certificate(pdf: Path, files: CertificateFiles) -> list[Path]:
     """Write the PDF, and the digital certificate beside it under the same name."""
-    pdf = path if path.suffix.lower() == ".pdf" else path.with_name(f"{path.name}.pdf")
     write_bytes(pdf, files.pdf)
     write_bytes(pdf.with_suffix(".xml"), files.xml)
     return [pdf, pdf.with_suffix(".xml")]
 
 
-def file_stem(*words: str) -> str:
-    """Return a name for a file that every system accepts, made of a certificate's number or a device's name."""
-    stem = _NOT_IN_NAMES.sub("-", " ".join(filter(None, words))).encode()[:150].decode(errors="ignore").strip(" .")
-    return f"_{stem}" if not stem or _RESERVED.match(stem) else stem
+def certificate_paths(folder: Path, names: Sequence[str]) -> list[Path]:
+    """Return a PDF's path for each number or name of a device. All differ, and every system accepts them."""
+    paths: dict[str, Path] = {}
+    for name in names:
+        stem = _NOT_IN_NAMES.sub("-", name).encode(errors="ignore")[:150].decode(errors="ignore").strip(" .")
+        stem = f"_{stem}" if not stem or _RESERVED.match(stem) else stem
+        copies = (f"{stem} ({copy})" if copy > 1 else stem for copy in count(1))
+        free = next(each for each in copies if each.casefold() not in paths)
+        paths[free.casefold()] = folder / f"{free}.pdf"
+    return list(paths.values())

@@ -40,7 +40,7 @@ TEXTS = {
         N_("Validity"),
         N_(
             "The results hold only for the item named in this certificate, in its state at the time of calibration "
-            "and under the conditions stated. The uncertainty includes nothing for later changes of the item."
+            "and under the conditions stated."
         ),
     ),
     "footer": Text(N_("Foot of each page"), ""),

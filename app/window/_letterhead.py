@@ -150,9 +150,9 @@ class LetterheadDialog(QDialog):
             inner.setContentsMargins(0, 0, 0, 0)
         self.resize(820, 620)
 
-    def applied_to(self, lab: Lab) -> Lab:
-        """Return a lab with this letterhead, and its own rules for results."""
-        return self.editor.applied_to(lab).changed(**{key: getattr(self.form.value(), key) for key in _IN_LETTERHEAD})
+    def value(self) -> Lab:
+        """Return the lab as it has been edited."""
+        return self.editor.applied_to(self.form.value())
 
 
 def _row(first: QWidget, *buttons: QPushButton) -> QHBoxLayout:

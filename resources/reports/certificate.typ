@@ -17,6 +17,7 @@
 #show heading: set block(above: 1.5em, below: 0.8em)
 // A number stays with its unit, and a word that is longer than a column may break anywhere.
 #show regex("[\d,.]*\d (°C|m?K|[mkMG]?Ω|[mµ]?V|m?A|mm|min|%)(\b|\B)"): box
+#show regex("[\d,.]+·\|t\|\)?"): box
 #show regex("[^\s\p{Arabic}]{30,}"): word => word.text.clusters().map(box).join()
 
 // ---------------------------------------------------------------- Texts and tables
@@ -47,7 +48,7 @@
   strong(if column.title.clusters().len() == 1 { emph(column.title) } else { column.title })
 }
 
-#let figures(exhibit, words) = context {
+#let figures(exhibit, words, keep-with-next: false) = context {
   let count = exhibit.columns.len()
   let columns = exhibit.columns.enumerate().map(((index, column)) => {
     let cells = exhibit.rows.map(row => row.at(index))
@@ -70,8 +71,9 @@
   let share = calc.min(24mm, (spare - granted * wanted.sum()) / count)
   let side(index) = if exhibit.columns.at(index).numeric { right } else { left }
   let has-units = exhibit.columns.any(column => column.unit != "")
-  block(breakable: exhibit.rows.len() > 14 and exhibit.folds == 1, above: 1.4em, {
-    caption(exhibit.title)
+  let is-long = exhibit.rows.len() > 14 and exhibit.folds == 1
+  block(breakable: is-long, sticky: keep-with-next and not is-long, above: 1.4em, {
+    if exhibit.title != words.results { caption(exhibit.title) }
     set block(spacing: 0.7em)
     {
       set text(size: shrink * 1em)
@@ -122,7 +124,7 @@
 #let chart(exhibit) = block(breakable: false, above: 1.4em, {
   caption(exhibit.title)
   set text(8.5pt)
-  let (gutter, height) = (20mm, 52mm)
+  let (gutter, height) = (18mm, 56mm)
   let width = text-width - gutter - 2mm
   let spot(x, y) = (x * width, (1 - y) * height)
   let stroke-from(start, end, pen) = place(line(start: start, end: end, stroke: pen))
@@ -169,8 +171,13 @@
   })
 })
 
-#let exhibits(list, words) = for exhibit in list {
-  if exhibit.kind == "table" { figures(exhibit, words) } else if exhibit.kind == "chart" { chart(exhibit) } else {
+#let exhibits(list, words) = for (index, exhibit) in list.enumerate() {
+  if exhibit.kind == "table" {
+    // A table stays on the page of the chart that shows it.
+    figures(exhibit, words, keep-with-next: list.at(index + 1, default: exhibit).kind == "chart")
+  } else if exhibit.kind == "chart" {
+    chart(exhibit)
+  } else {
     block(breakable: false, above: 1.4em, {
       caption(exhibit.title)
       align(center, image(bytes(exhibit.svg), format: "svg", width: 100%, height: 55mm, fit: "contain", alt: exhibit.title))
@@ -257,7 +264,7 @@
   block(sticky: true, part.traceability)
   set text(9pt)
   table(
-    columns: (2fr, 2.6fr, 3.4fr, auto, auto),
+    columns: (2.4fr, 2.7fr, 3.4fr, auto, auto),
     inset: (x: 1.4mm, y: 4pt),
     stroke: (x, y) => if y > 0 { (bottom: thin) },
     table.header(

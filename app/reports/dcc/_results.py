@@ -118,26 +118,28 @@ class _Columns:
         return next((cells for column, cells in pairs if column.role == role and unit in (None, column.unit)), None)
 
     def _find_points(self) -> list[Point] | None:
-        """Return the point of each row: the next that rounds to the row's figures."""
-        figures = {
-            "reference_c": (self._with_role("reference", "°C"), 1),
-            "deviation_k": (self._with_role("deviation", "K"), 1),
-        }
-        if corrections := self._with_role("correction", "K"):
-            figures["deviation_k"] = (corrections, -1)
-        known = [(name, cells, sign) for name, (cells, sign) in figures.items() if cells]
-        factors, left, found = self._with_role("k"), list(self._calibration.points), []
-        for row in range(len(self._cells[0]) if known else 0):
-            fitting = (
-                index
-                for index, point in enumerate(left)
-                if all(_rounds_to(sign * getattr(point, name), cells[row]) for name, cells, sign in known)
-                and (factors is None or _rounds_to(point.case.result.k, factors[row]))
-            )
-            if (index := next(fitting, None)) is None:
+        """Return for each row a point that rounds to its figures, unless those that do would state different things."""
+        if not (self._with_role("reference", "°C") or self._with_role("deviation", "K")):
+            return None
+        found = []
+        for row in range(len(self._cells[0])):
+            fitting = [point for point in self._calibration.points if self._shows(row, point)]
+            if len({_stated(point) for point in fitting}) != 1:
                 return None
-            found.append(left.pop(index))
-        return found or None
+            found.append(fitting[0])
+        return found
+
+    def _shows(self, row: int, point: Point) -> bool:
+        figures = (
+            (self._with_role("reference", "°C"), point.reference_c),
+            (self._with_role("reading", point.unit), point.reading),
+            (self._with_role("deviation", "K"), point.deviation_k),
+            (self._with_role("correction", "K"), -point.deviation_k),
+            (self._with_role("k"), point.case.result.k),
+        )
+        verdicts = self._with_role("conformity")
+        same_verdict = not verdicts or not point.assessment or verdicts[row] == point.assessment.outcome.label
+        return same_verdict and all(_rounds_to(value, cells[row]) for cells, value in figures if cells)
 
     def _find_cases(self) -> list[Case] | None:
         """Return for each row a budget with its coverage, where that is beyond doubt."""
@@ -225,6 +227,15 @@ def _listed(cells: Iterable[Cell]) -> str:
 def _distribution(case: Case) -> str:
     rule = case.result.coverage.rule
     return _DISTRIBUTIONS.get(rule, rule)
+
+
+def _stated(point: Point) -> tuple[object, ...]:
+    """Return what the DCC takes from a point and not from its row."""
+    verdict = point.assessment
+    limits = (
+        [limit if limit is None else round(limit, 4) for limit in (verdict.lower_k, verdict.upper_k)] if verdict else []
+    )
+    return _distribution(point.case), point.case.result.probability, verdict and verdict.outcome, *limits
 
 
 def _rounds_to(value: float, cell: Cell) -> bool:
