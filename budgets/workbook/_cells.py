@@ -122,16 +122,18 @@ class SavedBook:
             yield from _rows(self._values[name], max_col=columns, values_only=True)
 
     def cells(self, name: str, most_rows: int) -> list[list[Cell]]:
-        """Return a sheet's first rows."""
+        """Return those of a sheet's first rows that are not empty."""
         with _reading():
-            both = (_rows(book[name], max_col=_MOST_COLUMNS) for book in (self._values, self._formulas))
-            return [
-                [
-                    _cell(f"{get_column_letter(column)}{line}", *pair)
-                    for column, pair in enumerate(zip(*row, strict=True), 1)
-                ]
-                for line, row in enumerate(islice(zip(*both, strict=True), most_rows), 1)
-            ]
+            shown, written = (_rows(book[name], max_col=_MOST_COLUMNS) for book in (self._values, self._formulas))
+            rows, empty = [], None
+            for line, (values, formulas) in enumerate(islice(zip(shown, written, strict=True), most_rows), 1):
+                # LibreOffice may save a row at the very end, and openpyxl fills the gap with one and the same row.
+                if formulas is empty or all(cell.value is None for cell in formulas):
+                    empty = formulas
+                else:
+                    pairs = enumerate(zip(values, formulas, strict=True), 1)
+                    rows.append([_cell(f"{get_column_letter(column)}{line}", *pair) for column, pair in pairs])
+            return rows
 
 
 def _rows(sheet: Any, **choice: Any) -> Any:

@@ -67,7 +67,8 @@ def _settings(sheet: EditedSheet) -> dict[str, object]:
             changes["probability"] = None if is_open else cell.pure_number()
     k = _total(sheet, "k")
     if not ("k" not in export.figures and k.formula) and _is_edited(sheet, "k", k):
-        changes |= {"coverage": k.pure_number(), "probability": None}
+        stated = line[Col.CONTRIBUTION] if line and line[Col.CONTRIBUTION].number else None
+        changes |= {"coverage": k.pure_number(), "probability": stated.number if stated else None}
     if export.budget.cmc is not None:
         line = sheet.line("cmc")
         if line is None or not line[Col.CONTRIBUTION].entry():

@@ -159,6 +159,11 @@ def test_empty_row_and_a_column_of_remarks_do_no_harm(after):
     assert after(lambda page: (page.insert("δt_D"), page.insert_column(3))) == BATH
 
 
+def test_typed_k_is_fixed_and_keeps_the_probability_that_is_shown(after):
+    imported = after(lambda page: setattr(page.total("Coverage factor k"), "value", "1,81"), example("r5-4-block-180"))
+    assert (imported.coverage, imported.probability) == (1.81, 0.95)
+
+
 def test_number_typed_over_a_link_cuts_the_chain(after):
     result = evaluate(after(lambda page: page.set("T_S", STATED, 0.02), example("r5-1-2023-table-3")))
     assert (result.rows[1].source, result.rows[1].estimate, result.rows[1].standard) == (None, 180.079, 0.02)

@@ -272,5 +272,6 @@ def test_every_formula_is_stored_with_the_value_that_libreoffice_computes(saved)
     for cell in cells:
         stored, computed = (book[cell.parent.title][cell.coordinate].value for book in books[1:])
         assert len(cell.value) < 8192
-        assert (stored or 0) == pytest.approx(computed or 0, rel=1e-8, abs=1e-13), (cell, cell.value)
+        close = computed if isinstance(computed, str | None) else pytest.approx(computed, rel=1e-8, abs=1e-13)
+        assert stored == close, (cell, cell.value)
         assert not str(stored).startswith("#"), cell
