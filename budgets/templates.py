@@ -13,7 +13,15 @@ from resources import resource_path
 from resources.folders import data_folder
 from resources.language import _
 
-__all__ = ["Expected", "Template", "expected_results", "lab_templates", "save_template", "shipped_templates"]
+__all__ = [
+    "Expected",
+    "Template",
+    "expected_results",
+    "lab_templates",
+    "save_template",
+    "shipped_forms",
+    "shipped_templates",
+]
 
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?")
 _LONGEST_NAME = 60
@@ -49,6 +57,12 @@ def shipped_templates() -> list[Template]:
     paths = [resource_path("templates", name) for name in expected_results()]
     paths.sort(key=lambda path: "2003" in path.name)
     return [Template(path, budget_title(read_budget(path)), _source(path.stem)) for path in paths]
+
+
+def shipped_forms() -> list[Template]:
+    """Return the templates that are forms to fill in, and so have no published result."""
+    path = resource_path("templates", "forms", "r5-1-2023-annex-b.toml")
+    return [Template(path, budget_title(read_budget(path)), _("DKD-R 5-1 (2023), annex B"))]
 
 
 def lab_templates() -> list[Template]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from app.procedures.findings import Finding
 from app.procedures.fitness import FitnessReasons
+from app.procedures.issue import CertificateInputs
 from app.procedures.items import Device
 from app.procedures.job_data import JobData
 from app.procedures.steps import Step
@@ -24,6 +25,12 @@ def _check_order(data: JobData) -> list[Finding]:
     if lacking := [label for label, entry in entries.items() if entry in ("", None)]:
         return [Finding("open", _("Still to be entered: {entries}.").format(entries=", ".join(lacking)))]
     return [Finding("good", _("The order is complete."))]
+
+
+def _check_certificate(data: JobData) -> list[Finding]:
+    if data.job.inputs(CertificateInputs).authorised_by.strip():
+        return []
+    return [Finding("open", _("Enter who authorises the certificate."))]
 
 
 def check_devices(data: JobData) -> list[Finding]:
@@ -79,4 +86,11 @@ BUDGET = Step(
     page="budget",
     guidance=N_("Check the budget of each point. Any entry can be changed; the result follows at once."),
 )
-CERTIFICATE = Step(key="certificate", title=N_("Certificate"), page="certificate")
+CERTIFICATE = Step(
+    key="certificate",
+    title=N_("Certificate"),
+    page="certificate",
+    guidance=N_("Check the preview, then save or print it. Issuing gives it its number and freezes the job."),
+    inputs=(CertificateInputs,),
+    check=_check_certificate,
+)

@@ -5,6 +5,7 @@ import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from app.procedures.issue import CertificateInputs
 from app.procedures.job import Job, Order
 from app.procedures.lab import Lab
 from instruments.drivers import InstrumentSetup
@@ -37,7 +38,7 @@ class Demo:
 
 def sample_job(procedure: str, target_u_k: float) -> Job:
     """Return a job with a sample lab and order, and nothing on its bench."""
-    lab = Lab(name=_("Sample laboratory"), address=_("Sample street 1\n00000 Sample town"))
+    lab = Lab(name=_("Sample laboratory"), address=_("Sample street 1\n00000 Sample town"), country="DE")
     order = Order(
         number=_("SAMPLE-001"),
         received_on=datetime.date.today() - datetime.timedelta(days=2),
@@ -50,7 +51,8 @@ def sample_job(procedure: str, target_u_k: float) -> Job:
         humidity_percent=45,
         humidity_swing_percent=10,
     )
-    return Job(procedure=procedure, sample=True, lab=lab, order=order)
+    job = Job(procedure=procedure, sample=True, lab=lab, order=order)
+    return job.with_inputs(CertificateInputs(authorised_by=_("Sample head of laboratory")))
 
 
 def sample_traceability(number: int) -> dict[str, object]:

@@ -23,6 +23,8 @@ class Inputs(Record):
     """What a step asks for. ``key`` is its place in a stored job and never changes; every field has a default."""
 
     key: ClassVar[str]
+    planned: ClassVar[tuple[str, ...]] = ()
+    """The fields that are plan and not result, and so carry over when a device returns."""
 
 
 _I = TypeVar("_I", bound=Inputs)

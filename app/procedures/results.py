@@ -11,8 +11,9 @@ from app.procedures.items import Device
 from app.procedures.job_data import JobData, Readings
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Chart, Column, Curve, Exhibit, Table
-from budgets.gum import Budget, Quantity, Result, evaluate, type_a
-from budgets.numbers import format_number, round_result
+from budgets.gum import Budget, Quantity, Result, evaluate, reported, type_a
+from budgets.numbers import format_number
+from budgets.sensors import Sensor
 from resources.language import _
 
 if TYPE_CHECKING:
@@ -73,6 +74,8 @@ class Calibration:
     """Budgets that belong to no point."""
     results: tuple[Exhibit, ...] = ()
     """Tables and charts of the results, in the certificate's order."""
+    curve: Sensor | None = None
+    """The fitted curve, for the digital certificate."""
     annex: tuple[Exhibit, ...] = ()
     """What is no result of the calibration, such as an interpolated table."""
     conditions: tuple[Note, ...] = ()
@@ -136,8 +139,10 @@ def results_table(data: JobData, title: str, points: Sequence[Point], reference:
     columns += [Column("k", role="k"), *([Column(_("Conformity"), role="conformity")] if assessed else [])]
     rows = []
     for point in points:
-        in_signal = round_result(sign * point.deviation, point.case.result.U, always_up=lab.round_up)
-        in_kelvin = round_result(sign * point.deviation_k, point.expanded_k, always_up=lab.round_up)
+        result, up = point.case.result, lab.round_up
+        in_signal = reported(sign * point.deviation, result.U, result.cmc, always_up=up)
+        least_k = result.cmc and result.cmc / abs(point.slope)
+        in_kelvin = reported(sign * point.deviation_k, point.expanded_k, least_k, always_up=up)
         cells: list[Cell] = [
             _like(point.reference_c, in_kelvin[1]),
             _like(point.reading, in_signal[1], point.resolution),

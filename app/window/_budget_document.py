@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from budgets.budget_file import read_budget, write_budget
 from budgets.gum import Budget, Quantity, Result
-from budgets.templates import Template, lab_templates, save_template, shipped_templates
+from budgets.templates import Template, lab_templates, save_template, shipped_forms, shipped_templates
 from resources.language import _
 from widgets.background import Background
 from widgets.budget_editor import BudgetEditor
@@ -131,7 +131,7 @@ class BudgetDocument(QWidget):
                 self._load(dialog.chosen().path, keep_path=False)
             dialog.deleteLater()
 
-        self._background.run(lambda: lab_templates() + shipped_templates(), choose, self._refuse)
+        self._background.run(lambda: lab_templates() + shipped_templates() + shipped_forms(), choose, self._refuse)
 
     def _open(self) -> None:
         kinds = _("Budgets and exported workbooks (*.toml *.xlsx)")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QSplitter,
 
 from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
-from app.window._dialogs import confirm, tell
+from app.window._dialogs import choose, confirm, tell
 from app.window._live_view import LiveView
 from app.window._page import Page
 from app.window._question_bar import QuestionBar
@@ -56,6 +56,7 @@ class JobView(QWidget):
         session.changed.connect(self._refresh)
         session.saved.connect(self._note_saved)
         session.refused.connect(lambda cause: tell(self, cause))
+        session.clashed.connect(self._ask_about_clash)
         session.started.connect(self._begin_run)
         session.run.status_changed.connect(self._show_status)
         session.run.ended.connect(self._end_run)
@@ -97,6 +98,8 @@ class JobView(QWidget):
                         time=f"{finish:%H:%M}" + (f" +{days} d" if days > 0 else "")
                     )
                 )
+        if self.session.database.unsent:
+            parts.append("! " + _("Readings wait on this computer for the server"))
         if self.session.unsaved:
             parts.append("✕ " + _("NOT SAVED"))
         elif self._saved_at:
@@ -212,7 +215,7 @@ class JobView(QWidget):
     def _step_to_take_up(self) -> Step:
         """The first step with something to do, else the budget."""
         states = self.session.states
-        unfinished = (step for step in self._steps if step.key in states and states[step.key].status == "open")
+        unfinished = (step for step in self._steps[:-1] if step.key in states and states[step.key].status == "open")
         page = "certificate" if self.session.frozen else "budget"
         return next(unfinished, next((step for step in self._steps if step.page == page), self._steps[-1]))
 
@@ -247,6 +250,16 @@ class JobView(QWidget):
         if bad:
             tell(self, "\n\n".join((end.text, *end.alarms)), alarm=True)
         self.status_changed.emit()
+
+    def _ask_about_clash(self, problem: str) -> None:
+        choose(
+            self,
+            problem,
+            {
+                _("Take the colleague's version"): lambda: self.session.settle_clash(keep_mine=False),
+                _("Replace it with mine"): lambda: self.session.settle_clash(keep_mine=True),
+            },
+        )
 
     def _note_saved(self) -> None:
         self._saved_at = f"{datetime.datetime.now():%H:%M:%S}"

@@ -72,7 +72,10 @@ class Jobs(QObject):
 
     def open(self, uid: str, then: Callable[["JobView"], object] = lambda view: None) -> None:
         """Open a stored job, or turn to it if it is open."""
-        self.with_database(lambda database: (database, database.load(uid)), lambda found: then(self.show(*found)))
+        self.with_database(
+            lambda database: (database, database.load(uid), database.is_frozen(uid)),
+            lambda found: then(self.show(*found)),
+        )
 
     def open_demo(self, name: str) -> None:
         """Open a sample job on a simulated bench, in a scratch database."""
@@ -89,7 +92,7 @@ class Jobs(QObject):
 
         self.background.run(make, lambda found: self.show(*found), self._refuse)
 
-    def show(self, database: "Database", data: "JobData") -> "JobView":
+    def show(self, database: "Database", data: "JobData", frozen: bool = False) -> "JobView":
         """Give a job a tab, unless it has one."""
         from app.window._job_view import JobView
         from app.window._session import JobSession
@@ -98,7 +101,7 @@ class Jobs(QObject):
             if view.session.job.uid == data.job.uid and self._window.tabs.indexOf(view) >= 0:
                 self._window.tabs.setCurrentWidget(view)
                 return view
-        view = JobView(JobSession(database, data))
+        view = JobView(JobSession(database, data, frozen=frozen))
         view.session.said.connect(self._window.say)
         self._window.add_document(view)
         return view

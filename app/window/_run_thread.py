@@ -3,9 +3,11 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
+from contextlib import AbstractContextManager
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Logbook
 from app.procedures.runner import Controls, Event, Recorded, RunEnd, Runner, Scan, Status
@@ -50,22 +52,35 @@ class RunThread(QObject):
         """Whether the end of a run has yet to be announced."""
         return self._thread is not None
 
-    def start(self, data: JobData, logbook: Logbook, only: Collection[str] | None, first: Callable[[], None]) -> None:
-        """Call ``first`` on the new thread, and then run."""
-        addresses = [link.address for link in data.job.bench.links.values()]
+    def start(
+        self,
+        job: Job,
+        claimed: Callable[[], AbstractContextManager[JobData]],
+        logbook: Logbook,
+        only: Collection[str] | None,
+    ) -> None:
+        """Run on a new thread, which holds the claim on the job that ``claimed`` gives it."""
+        addresses = [link.address for link in job.bench.links.values()]
         check_not_in_use(addresses)
         self._addresses = [address.strip().casefold() for address in addresses]
-        _addresses_in_use.update(dict.fromkeys(self._addresses, data.job.title))
+        _addresses_in_use.update(dict.fromkeys(self._addresses, job.title))
         self.controls = Controls(speed=self.controls.speed, simulated_technician=self.controls.simulated_technician)
-        runner = Runner(data, logbook, self.controls, self._events.append, only=only)
+        ends = [RunEnd("fault", _("An unexpected error ended the run."))]
+
+        def listen(event: Event) -> None:
+            if isinstance(event, RunEnd):
+                ends.append(event)
+            else:
+                self._events.append(event)
 
         def work() -> None:
             try:
-                first()
-            except Exception as error:
-                self._events.append(RunEnd("fault", str(error)))
-            else:
-                runner.run()
+                with claimed() as data:
+                    Runner(data, logbook, self.controls, listen, only=only).run()
+            except InputError as error:
+                ends.append(RunEnd("fault", str(error)))
+            finally:
+                self._events.append(ends[-1])  # only now, so that the next run finds the claim released
 
         self._thread = threading.Thread(target=work, name="icepoint-run")
         self._thread.start()

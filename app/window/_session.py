@@ -1,16 +1,18 @@
 """An open job: its data, the verdicts on its steps, and its run. The wizard's pages all look at one of these."""
 
-from collections.abc import Callable, Collection
+import contextlib
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from app.procedures.evaluation import StepState, obstacles, step_state
 from app.procedures.findings import Finding
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.runner import Recorded
-from app.records import Database
+from app.records import ConflictError, Database
 from app.window._run_thread import RunThread
 from budgets.errors import InputError
 from resources.language import _
@@ -32,22 +34,25 @@ class JobSession(QObject):
     started = Signal()
     said = Signal(str)
     """A passing message for the status bar."""
+    clashed = Signal(str)
+    """A colleague has changed the job meanwhile, so that an edit was not stored. `settle_clash` decides."""
     refused = Signal(str)
     """Something that was asked for has not happened."""
 
-    def __init__(self, database: Database, data: JobData, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, database: Database, data: JobData, *, frozen: bool = False) -> None:
+        super().__init__()
         self.database, self.data = database, data
         self.background = Background(self)
         """The one thread for the database, so that edits are stored in their order."""
-        self.frozen = False
+        self.frozen = frozen
+        self._stored = data.job  # used on the database's thread only
         self.unsaved = ""
         """Why the job as it stands is not in the database."""
         self.states: dict[str, StepState] = {}
         self.obstacles: list[Finding] = []
         self.run = RunThread(self)
         self.run.recorded.connect(self._take_recorded)
-        self.run.ended.connect(self.changed)
+        self.run.ended.connect(self._after_run)
         self._worker = Background(self)
         self._checked: JobData | None = None
         self._checking = False
@@ -78,17 +83,46 @@ class JobSession(QObject):
     def save(self) -> None:
         """Store the job as it stands."""
         job = self.job
-        self.background.run(lambda: self.database.save_job(job), lambda nothing: self._note_saved(""), self._note_saved)
 
-    def reload(self) -> None:
-        """Read attempts and logs from the database again."""
+        def store() -> str:
+            try:
+                self.database.save_job(job, before=self._stored)
+            except ConflictError as error:
+                return str(error)
+            self._stored = job
+            return ""
+
+        self.background.run(store, partial(self._note_saved, self.clashed), partial(self._note_saved, self.refused))
+
+    def settle_clash(self, *, keep_mine: bool) -> None:
+        """Store this window's job over the colleague's, or take the colleague's."""
+        uid = self.job.uid
+
+        def load() -> tuple[JobData, bool]:
+            data = self.database.load(uid)
+            self._stored = data.job
+            return data, self.database.is_frozen(uid)
+
+        def take(found: tuple[JobData, bool]) -> None:
+            data, self.frozen = found
+            self.unsaved = ""
+            self._show(data.with_job(self.job) if keep_mine and not self.frozen else data)
+            self.reloaded.emit()
+            if keep_mine and not self.frozen:
+                self.save()
+
+        self.background.run(load, take, self.refused.emit)
+
+    def reload(self, *, quietly: bool = False) -> None:
+        """Read attempts and logs from the database again; ``quietly``, only if there is news, and with no message."""
 
         def show(data: JobData) -> None:
-            self._show(data.with_job(self.job))
-            self.reloaded.emit()
+            if not (quietly and (self.running or data.attempts == self.data.attempts)):
+                self._show(data.with_job(self.job))
+                self.reloaded.emit()
 
         uid = self.job.uid
-        self.background.run(lambda: self.database.load(uid), show, self.refused.emit)
+        self.background.run(lambda: self.database.load(uid), show, self.said.emit if quietly else self.refused.emit)
 
     def compute(
         self, work: Callable[[], _T], done: Callable[[_T], object], refused: Callable[[str], object] | None = None
@@ -102,12 +136,15 @@ class JobSession(QObject):
             return
         data, database, background = self.data, self.database, self.background
 
-        def store_first() -> None:
+        @contextlib.contextmanager
+        def claimed() -> Iterator[JobData]:
             background.wait()
-            database.save_job(data.job)
+            database.save_job(data.job, before=self._stored)
+            with database.claim(data.job.uid) as stored:
+                yield stored
 
         try:
-            self.run.start(data, database, only, store_first)
+            self.run.start(data.job, claimed, database, only)
         except InputError as error:
             self.refused.emit(str(error))
             return
@@ -126,9 +163,15 @@ class JobSession(QObject):
         else:
             self._show(data)
 
-    def _note_saved(self, problem: str) -> None:
-        if problem and not self.unsaved:
-            self.refused.emit(_("The job is not saved. {problem}").format(problem=problem))
+    def _after_run(self) -> None:
+        """The run may have found more in the database than this window knew, such as a colleague's points."""
+        self.changed.emit()
+        if not self.database.unsent:
+            self.reload(quietly=True)
+
+    def _note_saved(self, signal: SignalInstance, problem: str) -> None:
+        if problem and problem != self.unsaved:
+            signal.emit(_("The job is not saved. {problem}").format(problem=problem))
         self.unsaved = problem
         self.saved.emit()
 

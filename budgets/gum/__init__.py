@@ -15,6 +15,7 @@ from budgets.gum._functions import sensor_function
 from budgets.gum._limits import limit_value
 from budgets.gum._monte_carlo import MonteCarlo, MonteCarloCancelledError, monte_carlo
 from budgets.gum._result import Coverage, Pair, Result, Row
+from budgets.gum._statement import reported
 from budgets.gum._type_a import TypeA, type_a
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "evaluate",
     "limit_value",
     "monte_carlo",
+    "reported",
     "sensor_function",
     "type_a",
 ]

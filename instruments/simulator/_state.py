@@ -126,6 +126,9 @@ class State:
         thing = self.things.get(name)
         if isinstance(thing, DigitalThermometer):
             return rounded(self._sensed_c(thing), thing.resolution_k)
+        if isinstance(thing, ResistanceThermometer | TransmitterProbe):  # as a perfect meter shows it
+            leads = self._sound_leads(name, 1.0)
+            return rounded(leads.milliamps if isinstance(thing, TransmitterProbe) else leads.ohm, 0.0001)
         if isinstance(thing, Indicator):
             panel, noise_k = self.panels[name], self._noise[name].gauss(0.0, thing.noise_k)
             return panel.indication_c(self._leads(self.inputs[name], 1.0), self.places[panel.junction].t_c, noise_k)
