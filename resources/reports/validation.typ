@@ -15,7 +15,7 @@
   h(1fr)
   words.page.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first()))
 })
-#show regex("[0-9] (°C|%|[mµ]?[KΩVA]\\b)"): box
+#show regex("[-−]?[0-9][0-9.,]* (°C|%|[mµ]?[KΩVA]\\b)"): box
 #set heading(numbering: "1")
 #show heading: set text(ink)
 #show heading: set block(above: 1.6em, below: 0.9em)
