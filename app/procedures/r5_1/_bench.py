@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from app.procedures import common_steps
-from app.procedures.equipment import Bridge, Equipment, FixedPointCell, Meter, ReferenceThermometer, StandardResistor
+from app.procedures.equipment import Bridge, Equipment, FixedPointCell, ReferenceThermometer, StandardResistor
 from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.findings import Finding, Note
+from app.procedures.fitness import recalibration_years
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._entries import thermometers
 from app.procedures.r5_1._measuring import channel_of, channels, each_device
@@ -20,16 +21,6 @@ from budgets.errors import InputError
 from resources.language import _
 
 __all__ = ["BENCH", "INSPECTION", "used_equipment"]
-
-# Table 1: the longest of the intervals that it gives, in years.
-_LONGEST_YEARS: dict[type[Equipment], int] = {
-    ReferenceThermometer: 2,
-    FixedPointCell: 5,
-    StandardResistor: 5,
-    Meter: 2,
-    Bridge: 5,
-}
-_SPRT_YEARS = 3
 
 
 def used_equipment(data: JobData, device: Thermometer) -> tuple[str, ...]:
@@ -74,7 +65,7 @@ def _needs(data: JobData) -> Iterator[Callable[[], object]]:
 
 
 def _check_interval(item: Equipment) -> Iterator[Finding]:
-    years = _SPRT_YEARS if getattr(item, "sprt", False) else _LONGEST_YEARS.get(type(item))
+    years = max(recalibration_years(item) or (0,))
     if years and item.calibrated_on and item.due_on and (item.due_on - item.calibrated_on).days > 365.25 * years + 31:
         text = _("{item}: its interval is longer than the {years} years of DKD-R 5-1, table 1.")
         yield Finding("warning", text.format(item=item.label, years=years))
@@ -98,5 +89,5 @@ def _check_bench(data: JobData) -> list[Finding]:
     return findings or [Finding("good", _("The equipment has all figures that the budgets need."))]
 
 
-INSPECTION = replace(common_steps.INSPECTION, clause="DKD-R 5-1, 5", check=_check_inspection, notes=_inspection_notes)
-BENCH = replace(common_steps.BENCH, clause="DKD-R 5-1, 4, 9", check=_check_bench)
+INSPECTION = replace(common_steps.INSPECTION, clause="DKD-R 5-1: 5", check=_check_inspection, notes=_inspection_notes)
+BENCH = replace(common_steps.BENCH, clause="DKD-R 5-1: 4, 9", check=_check_bench)

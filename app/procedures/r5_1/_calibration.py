@@ -39,6 +39,7 @@ def calibration(data: JobData, device: Thermometer) -> Calibration:
         further_cases=(*in_k, *(curve.cases if curve else ())),
         results=(*_exhibits(data, device, points), *(curve.results if curve else ())),
         annex=curve.annex if curve else (),
+        curve=curve.fit.sensor if curve else None,
         statements=(*statements, *(curve.statements if curve else ())),
         equipment=used_equipment(data, device),
         findings=(*results.findings, *_warnings(data, device, points, in_k)),

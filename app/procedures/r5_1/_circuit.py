@@ -245,7 +245,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 CIRCUIT = Step(
     key="circuit",
     title=N_("Circuit"),
-    clause="DKD-R 5-1, 8.4, 8.6, 8.7",
+    clause="DKD-R 5-1: 8.4, 8.6, 8.7",
     guidance=N_(
         "State the measuring current. The reading must depend neither on its kind nor on interference: "
         "enter the changes that you find, or 0."

@@ -180,7 +180,7 @@ def _exhibits(data: JobData) -> list[Table]:
 CONFORMITY = Step(
     key="conformity",
     title=N_("Conformity"),
-    clause="DKD-R 5-1, 10",
+    clause="DKD-R 5-1: 10",
     guidance=N_(
         "If the customer asked for a statement of conformity, enter the tolerance and the agreed decision rule."
     ),

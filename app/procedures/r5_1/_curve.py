@@ -189,7 +189,7 @@ def _exhibits(data: JobData) -> list[Exhibit]:
 CURVE = Step(
     key="curve",
     title=N_("Curve"),
-    clause="DKD-R 5-1, 10, A.2",
+    clause="DKD-R 5-1: 10, A.2",
     guidance=N_(
         "If the customer asked for it, choose a curve. The certificate then states its coefficients and its "
         "uncertainty; interpolated values go into an annex only."

@@ -158,7 +158,7 @@ def _bridge() -> Demo:
         _job(0.04, scenario, equipment, [_device("Precision Pt100", 1, diameter_mm=8)]),
         Points(mixed=True, entries=tuple(entries)),
         RunSettings(interval_s=50),
-        Stability(annealing_s=8 * 3600),
+        Stability(annealing_s=9 * 3600),
         Survey(measure=True, positions=2, duration_s=1320),
         Immersion(depth_mm=300),
         Circuit(kind="alternating", pulsed=True),

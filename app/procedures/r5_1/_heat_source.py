@@ -271,13 +271,15 @@ def _check(data: JobData) -> Iterator[Finding]:
 
 def _exhibits(data: JobData) -> list[Table]:
     rows = []
+    in_air = any(source.design == "air" for source in data.job.bench.all(Thermostat))
+    fields = [field for field in _ROWS if in_air or field != "radiation_k"]
     for station in (station for own in _sources(data) for station in own):
         try:
             figures = _figures(data, station)
         except InputError:
             continue
-        rows.append((station.title, *(in_mk(figures.get(field)) for field in _ROWS)))
-    heads = (Column(_(asked_fields(Characterisation)[field].label), "mK") for field in _ROWS)
+        rows.append((station.title, *(in_mk(figures.get(field)) for field in fields)))
+    heads = (Column(_(asked_fields(Characterisation)[field].label), "mK") for field in fields)
     note = _("Between two characterised temperatures, the worse figure holds.")
     return [Table(_("What enters the budgets"), (Column(_("Point")), *heads), tuple(rows), note)] if rows else []
 
@@ -299,7 +301,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 HEAT_SOURCE = Step(
     key="heat-source",
     title=N_("Heat source"),
-    clause="DKD-R 5-1, 7",
+    clause="DKD-R 5-1: 7",
     guidance=N_(
         "Each heat source must be characterised, with its fluid, over the range in which it is used. "
         "Its figures are kept with it on the bench; if there are none yet, measure them here."

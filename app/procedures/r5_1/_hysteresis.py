@@ -13,7 +13,7 @@ from app.procedures.r5_1._approach import came_from_above, follows_at_once
 from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
 from app.procedures.r5_1._known import Known
 from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, position, signal_row, tasks_at
-from app.procedures.r5_1._stations import Station, by_source, range_c, station_in
+from app.procedures.r5_1._stations import Station, by_source, range_c, stands, station_in
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
@@ -127,6 +127,11 @@ def _approach(
 
     If anything comes between the two, the thermometers' history is another, and both are planned anew.
     """
+    staying = tuple(each for each in middle.references if stands(each, start.t_c))
+    if not staying:
+        text = _("To measure hysteresis, a standard for {middle} must also stand {temperature}.")
+        raise InputError(text.format(middle=celsius(middle.t_c), temperature=celsius(start.t_c)))
+    middle = replace(middle, references=staying)
     for number in count(1):
         key = f"hysteresis/{start.key}/{middle.t_c!r}/{number}"
         turning = _("{point}, turning").format(point=start.title)
@@ -258,9 +263,9 @@ def _exhibits(data: JobData) -> list[Table]:
             continue
     if not rows:
         return []
-    middles = (Column(loop.middle.title, "mK") for loop in _loops(data))
+    middles = (Column(loop.middle.title) for loop in _loops(data))
     return [
-        Table(_("Falling minus rising"), (Column(_("Device")), *middles, Column(_("Whole range"), "mK")), tuple(rows))
+        Table(_("Falling minus rising, in mK"), (Column(_("Device")), *middles, Column(_("Whole range"))), tuple(rows))
     ]
 
 
@@ -276,7 +281,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 HYSTERESIS = Step(
     key="hysteresis",
     title=N_("Hysteresis"),
-    clause="DKD-R 5-1, 8.10",
+    clause="DKD-R 5-1: 8.10",
     guidance=N_(
         "After the highest point of each heat source, the run goes straight back to the middle of its range. "
         "Without this measurement or a known value, 0.2 % of the range applies."

@@ -256,7 +256,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 IMMERSION = Step(
     key="immersion",
     title=N_("Immersion"),
-    clause="DKD-R 5-1, 8.3",
+    clause="DKD-R 5-1: 8.3",
     guidance=N_(
         "Immerse the thermometers as deep as possible. At the point furthest from room temperature you will be asked "
         "to pull the devices out by 10 % of the depth, and at least two diameters."

@@ -108,7 +108,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 INSULATION = Step(
     key="insulation",
     title=N_("Insulation"),
-    clause="DKD-R 5-1, 5, 8.9",
+    clause="DKD-R 5-1: 5, 8.9",
     guidance=N_(
         "Disconnect each device and measure between its circuit and its sheath: now, where it must have 100 MΩ, and "
         "again when the run holds at the highest point. The voltage must harm neither sensor nor electronics."

@@ -174,7 +174,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 LEADS = Step(
     key="leads",
     title=N_("Leads"),
-    clause="DKD-R 5-1, 8.5",
+    clause="DKD-R 5-1: 8.5",
     guidance=N_(
         "Connect the readout with four wires up to the thermometer's terminals, not in its 3-wire mode. "
         "With three wires one lead stays in the reading and is taken off here; with two, both stay."

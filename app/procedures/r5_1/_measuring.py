@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
 from app.procedures.findings import Finding
+from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData, Readings
 from app.procedures.measurements import Attempt
@@ -36,6 +37,7 @@ __all__ = [
     "readings_of",
     "signal_row",
     "slope_of",
+    "source_task",
     "standards_c",
     "task_of",
     "tasks_at",
@@ -161,12 +163,10 @@ def after_adjustment(data: JobData, device: Thermometer, attempt: Attempt) -> bo
     return adjustment is not None and position(data, attempt) > position(data, adjustment)
 
 
-def change_k(
-    data: JobData, device: Thermometer, first: Sequence[Task], second: Sequence[Task], *, compared: bool = True
-) -> float | None:
+def change_k(data: JobData, device: Thermometer, first: Sequence[Task], second: Sequence[Task]) -> float | None:
     """Return by how much a device read more in the second measurement; None until both are taken.
 
-    If ``compared``, what the standards showed more is taken off.
+    What the standards that were read in both showed more is taken off.
     """
     if not is_measured(data, device, first, second):
         return None
@@ -175,7 +175,9 @@ def change_k(
         text = _("It was adjusted between “{first}” and “{second}”, so the two cannot be compared.")
         raise InputError(text.format(first=before.attempt.title, second=after.attempt.title))
     change = after.mean_c - before.mean_c
-    return change - standards_c(data, second[0]) + standards_c(data, first[0]) if compared else change
+    earlier = {channel.key for channel in first[0].channels if channel.is_reference}
+    uids = [channel.key for channel in second[0].channels if channel.key in earlier]
+    return change - standards_c(data, second[0], uids) + standards_c(data, first[0], uids) if uids else change
 
 
 def each_device(
@@ -205,14 +207,30 @@ def signal_row(
     return rectangular_row(f"δ{letter}_{ending}", name, half_width_k * slope_of(device, t_c), unit, origin, note)
 
 
-def standards_c(data: JobData, task: Task) -> float:
-    """Return the mean of the standards that a task read; 0 where it read none."""
+def standards_c(data: JobData, task: Task, uids: Sequence[str]) -> float:
+    """Return the mean of what some standards showed in a task."""
 
     def mean_c() -> float:
-        means_c = [data.readings(task, channel.key).mean_c for channel in task.channels if channel.is_reference]
-        return sum(means_c) / len(means_c) if means_c else 0.0
+        return sum(data.readings(task, uid).mean_c for uid in uids) / len(uids)
 
-    return data.once(("standards", task.key), mean_c)
+    return data.once(("standards", task.key, *uids), mean_c)
+
+
+def source_task(data: JobData, source: Item, t_c: float, mounted: Sequence[Thermometer], **details: Any) -> Task:
+    """Return a task that holds a heat source at a temperature without a standard, and records its own display."""
+    by: Literal["interface", "typed"] = "interface" if source.uid in data.job.bench.links else "typed"
+    uids = tuple(device.uid for device in mounted)
+    everything = (*data.job.bench.all(ReferenceThermometer), *data.job.devices)
+    return Task(
+        channels=(Channel(source.uid, source.label, "°C", by=by, instrument=source.uid, resolution_k=0.1),),
+        hands=tuple(Hand(item.uid, "move", source.uid if item.uid in uids else "room") for item in everything),
+        source=source.uid,
+        setpoint_c=t_c,
+        mounted=uids,
+        averaging_s=60.0,
+        typed_readings=1,
+        **details,
+    )
 
 
 def _largest(sensor: Sensor, expected_c: Sequence[float]) -> float:

@@ -1,20 +1,28 @@
 """The order of a run: all steps' measurements, so that no thermometer is heated or moved more than it must be."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._circuit import reversal_tasks
-from app.procedures.r5_1._entries import labels, thermometers
+from app.procedures.r5_1._entries import celsius, labels, thermometers
 from app.procedures.r5_1._heat_source import survey_tasks
 from app.procedures.r5_1._hysteresis import hysteresis_tasks
 from app.procedures.r5_1._immersion import withdrawal_tasks
 from app.procedures.r5_1._insulation import is_tested_hot
 from app.procedures.r5_1._leads import loop_tasks
-from app.procedures.r5_1._measuring import ADJUSTMENT, channel_of, is_adjusted, point_tasks, tasks_at, varied
+from app.procedures.r5_1._measuring import (
+    ADJUSTMENT,
+    channel_of,
+    is_adjusted,
+    point_tasks,
+    source_task,
+    tasks_at,
+    varied,
+)
 from app.procedures.r5_1._self_heating import current_tasks, tube_tasks
 from app.procedures.r5_1._stability import final_tasks, initial_tasks
-from app.procedures.r5_1._stations import Station, stations
+from app.procedures.r5_1._stations import Station, stands, stations
 from app.procedures.tasks import Hand, Task
 from resources.language import _
 
@@ -28,7 +36,31 @@ def plan(data: JobData) -> list[Task]:
         tasks += point_tasks(data, station)
         for tests in (current_tasks, reversal_tasks, withdrawal_tasks, _insulation_tasks, hysteresis_tasks):
             tasks += tests(data, station)
-    return [*tasks, *final_tasks(data), *_as_left(data)]
+    return list(_with_returns(data, [*tasks, *final_tasks(data), *_as_left(data)]))
+
+
+def _with_returns(data: JobData, tasks: Sequence[Task]) -> Iterator[Task]:
+    """Bring a heat source back first where it would still be too hot, or too cold, for what goes into it."""
+    items, last_c = data.job.items, dict[str, float]()
+    for task in tasks:
+        if task.source and task.setpoint_c is not None:
+            source, before_c = items[task.source], last_c.get(task.source, task.setpoint_c)
+            last_c[task.source] = task.setpoint_c
+            frail = [items[uid] for uid in task.mounted or () if not stands(items[uid], before_c)]
+            if frail and before_c != task.setpoint_c:
+                names = {"items": labels(frail), "place": source.label, "temperature": celsius(task.setpoint_c)}
+                staying = [each for each in thermometers(data.job) if each.uid in (task.mounted or ())]
+                yield source_task(
+                    data,
+                    source,
+                    task.setpoint_c,
+                    [device for device in staying if device not in frail],
+                    key=f"return/{task.key}",
+                    step=task.step,
+                    title=_("{place} to {temperature}").format(**names),
+                    setup=_("Keep {items} out of {place} until it is at {temperature}.").format(**names),
+                )
+        yield task
 
 
 def _insulation_tasks(data: JobData, station: Station) -> list[Task]:

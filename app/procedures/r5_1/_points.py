@@ -19,7 +19,7 @@ from app.procedures.r5_1._measuring import (
     readings_of,
     standards_c,
 )
-from app.procedures.r5_1._stations import Points, Station, by_source, stations
+from app.procedures.r5_1._stations import Points, Station, by_source, stands, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
@@ -54,9 +54,7 @@ def _check_fixed_points(data: JobData) -> Iterator[Finding]:
     items = data.job.items
     for task in (task for task in data.plan if not task.source and task.setpoint_c is not None):
         for item in (items[uid] for uid in task.mounted or ()):
-            lowest_c, highest_c = item.limits_c
-            t_c = task.setpoint_c or 0.0
-            if (lowest_c is not None and t_c < lowest_c) or (highest_c is not None and t_c > highest_c):
+            if not stands(item, task.setpoint_c or 0.0):
                 text = _("{task} is beyond the limits of {item}.")
                 yield Finding("stop", text.format(task=task.title, item=item.label))
 
@@ -83,7 +81,9 @@ def _difference(data: JobData, device: Thermometer, station: Station, *, as_left
     try:
         signal = readings_of(data, tasks, device).mean + lead_correction_ohm(data, device)
         reference_c = (
-            standards_c(data, tasks[0]) if station.references else station.t_c + getattr(station.place, "offset_k", 0.0)
+            standards_c(data, tasks[0], [each.uid for each in station.references])
+            if station.references
+            else station.t_c + getattr(station.place, "offset_k", 0.0)
         )
         return Decimal(f"{(curve.temperature_c(signal) if curve else signal) - reference_c:z.3f}")
     except InputError:
@@ -92,14 +92,15 @@ def _difference(data: JobData, device: Thermometer, station: Station, *, as_left
 
 def _exhibits(data: JobData) -> list[Table]:
     tables = []
-    for as_left, title in ((False, _("Reading minus reference")), (True, _("Reading minus reference, as left"))):
+    titles = {False: _("Reading minus reference, in K"), True: _("Reading minus reference as left, in K")}
+    for as_left, title in titles.items():
         rows = tuple(
             (device.label, *(_difference(data, device, station, as_left=as_left) for station in stations(data)))
             for device in thermometers(data.job)
             if is_adjusted(data, device) or not as_left
         )
         if any(cell != "–" for row in rows for cell in row[1:]):
-            columns = (Column(celsius(station.t_c), "K") for station in stations(data))
+            columns = (Column(celsius(station.t_c)) for station in stations(data))
             tables.append(Table(title, (Column(_("Device")), *columns), rows))
     return tables
 
@@ -133,7 +134,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 POINTS = Step(
     key="points",
     title=N_("Points"),
-    clause="DKD-R 5-1, 5, 7",
+    clause="DKD-R 5-1: 5, 7",
     guidance=N_(
         "Enter the temperatures that were agreed. Look through the steps below, then press Start: "
         "the run takes the measurements of all steps in the right order."

@@ -143,6 +143,7 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
         case = evaluated([*rows, *shared])
     reference_c = next((row.estimate for row in case.result.rows if row.symbol == "T_S"), step_1.value)
     curve = device.curve
+    steps = (row for row in case.result.rows if row.symbol.endswith("_Res") and row.unit in (device.unit, "K"))
     return Point(
         case=case,
         series=series,
@@ -152,7 +153,7 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
         unit=device.unit,
         deviation=case.result.value,
         slope=slope,
-        resolution=device.resolution_k if device.kind == "digital" else None,
+        resolution=next((2 * row.stated for row in steps), None),
     )
 
 

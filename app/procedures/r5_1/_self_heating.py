@@ -161,7 +161,7 @@ def _in_tubes(data: JobData) -> list[list[Task]]:
 def _from_currents(data: JobData, device: Thermometer) -> _Found | None:
     station = _warmest(data, device)
     before, other, after = _with_currents(data, station, channel_of(data, device.uid).instrument)
-    up_k, down_k = (change_k(data, device, usual, other, compared=False) for usual in (before, after))
+    up_k, down_k = (change_k(data, device, usual, other) for usual in (before, after))
     if up_k is None or down_k is None:
         return None
     usual_ma, other_ma = current_ma(data), _other_ma(data, device) or 0.0
@@ -255,7 +255,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 SELF_HEATING = Step(
     key="self-heating",
     title=N_("Self-heating"),
-    clause="DKD-R 5-1, 8.8",
+    clause="DKD-R 5-1: 8.8",
     guidance=N_(
         "Measure how much the measuring current warms each sensor, or enter a value that you know. "
         "Otherwise the guideline's ±30 mK applies."

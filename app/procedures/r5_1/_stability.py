@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
@@ -23,13 +23,14 @@ from app.procedures.r5_1._measuring import (
     position,
     signal_row,
     slope_of,
+    source_task,
     task_of,
     tasks_at,
 )
 from app.procedures.r5_1._stations import Station, range_c, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
-from app.procedures.tasks import Channel, Hand, Task
+from app.procedures.tasks import Task
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask
@@ -62,7 +63,9 @@ class Stability(Inputs):
         ),
     ] = "ice"
     annealing_s: Annotated[
-        float, Field(ge=_LEAST_TREATMENT_S, le=12 * 3600), Ask(N_("Heat treatment"), "s", "h", N_("From 8 h to 12 h."))
+        float,
+        Field(ge=_LEAST_TREATMENT_S, le=12 * 3600),
+        Ask(N_("Heat treatment"), "s", "h", N_("From 8 h to 12 h. The time includes heating up.")),
     ] = 10 * 3600.0
     most_treatments: Annotated[
         int,
@@ -162,7 +165,6 @@ def _judge(data: JobData, device: Thermometer, history: _History) -> bool:
 
 
 def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Task:
-    """The standards stay outside, so the heat source's own display is recorded."""
     if unlimited := [device for device in devices if device.highest_c is None]:
         text = _("{items}: enter the highest temperature under Inspection. The heat treatment must not exceed it.")
         raise InputError(text.format(items=labels(unlimited)))
@@ -171,23 +173,18 @@ def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Ta
         raise InputError(_("The heat treatment needs a heat source on the bench, with its limits."))
     source = max(sources, key=lambda each: each.highest_c or 0.0)
     t_c = r5_1.annealing_c(round(range_c(data)[1]), min(item.limits_c[1] or 0.0 for item in (source, *devices)))
-    uids = tuple(device.uid for device in devices)
-    digest = hashlib.sha256(" ".join(sorted(uids)).encode()).hexdigest()[:8]
-    [usual] = tasks_at(data, Station(source, t_c), "stability", "", "", devices)
-    outside = [Hand(device.uid, "move", "room") for device in data.job.devices if device.uid not in uids]
-    by: Literal["interface", "typed"] = "interface" if source.uid in data.job.bench.links else "typed"
+    digest = hashlib.sha256(" ".join(sorted(device.uid for device in devices)).encode()).hexdigest()[:8]
     setup = _("Have {items} in {place}. Take the standards and all other thermometers out.")
-    return replace(
-        usual,
+    return source_task(
+        data,
+        source,
+        t_c,
+        devices,
         key=f"treatment/{number}/{t_c!r}/{digest}",
+        step="stability",
         title=_("Heat treatment {number} at {temperature}").format(number=number, temperature=celsius(t_c)),
-        channels=(Channel(source.uid, source.label, "°C", by=by, instrument=source.uid),),
         setup=setup.format(items=labels(devices), place=source.label),
-        hands=(*usual.hands, *outside),
-        mounted=uids,
         wait_s=entered(data, Stability).annealing_s,
-        averaging_s=60.0,
-        typed_readings=1,
     )
 
 
@@ -305,11 +302,11 @@ def _exhibits(data: JobData) -> list[Table]:
                 rows.append((device.label, _initial_text(data, device, history), *map(in_mk, changes_k)))
         except InputError:
             continue
-    titles = _("Since the earlier value"), _("In the last treatment"), _("During the calibration")
-    columns = Column(_("Device")), Column(_("Initial value")), *(Column(title, "mK") for title in titles)
+    titles = _("Since before"), _("In treatment"), _("In calibration")
+    columns = Column(_("Device")), Column(_("Initial value")), *(Column(title) for title in titles)
     note = _("A change counts above 30 % of the target uncertainty: {limit}.")
     limit = kelvin(r5_1.stability_limit_k(data.job.order.target_u_k))
-    return [Table(_("Changes"), columns, tuple(rows), note.format(limit=limit))] if rows else []
+    return [Table(_("Changes, in mK"), columns, tuple(rows), note.format(limit=limit))] if rows else []
 
 
 def _treatment_texts(data: JobData, device: Thermometer, history: _History) -> Iterator[str]:
@@ -338,17 +335,17 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
         texts.append(text.format(temperature=temperature, change=change_text(device, change)))
     return [
         Note(_("Initial value"), initial.format(value=_initial_text(data, device, history), temperature=temperature)),
-        *(Note(_("Stability"), text) for text in texts),
+        *(Note(_("Sensor stability"), text) for text in texts),
     ]
 
 
 STABILITY = Step(
     key="stability",
-    title=N_("Stability"),
-    clause="DKD-R 5-1, 6, 8.1",
+    title=N_("Sensor stability"),
+    clause="DKD-R 5-1: 6, 8.1",
     guidance=N_(
         "Each device is measured at one temperature before and after the calibration. Unless it agrees with an "
-        "earlier value, it first gets a heat treatment 10 K above the highest point, and a second if it still changes."
+        "earlier value, it first gets a heat treatment 10 K above the highest point."
     ),
     inputs=(Stability,),
     device_inputs=Previous,

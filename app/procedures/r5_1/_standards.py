@@ -199,7 +199,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 STANDARDS = Step(
     key="standards",
     title=N_("Standards"),
-    clause="DKD-R 5-1, 1, A.1",
+    clause="DKD-R 5-1: 1, A.1",
     guidance=N_(
         "Each point uses the first two standards whose range holds it. Their mean is the reference temperature, "
         "and they must agree within 0.7 times the uncertainty of their calibration."

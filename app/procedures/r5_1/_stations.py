@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
+from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._entries import celsius, entered, room_c
@@ -16,7 +17,7 @@ from budgets.fields import Ask, Record
 from budgets.sensors import FIXED_POINTS
 from resources.language import N_, _
 
-__all__ = ["PointEntry", "Points", "Station", "by_source", "furthest", "range_c", "station_in", "stations"]
+__all__ = ["PointEntry", "Points", "Station", "by_source", "furthest", "range_c", "stands", "station_in", "stations"]
 
 _MOST_POINTS = 100
 _Celsius = Annotated[float, Field(gt=-273.15, le=1100)]
@@ -112,10 +113,14 @@ def station_in(job: Job, source: Thermostat, t_c: float, depth_mm: float | None 
     return Station(source, t_c, tuple(references[:2]), depth_mm)
 
 
+def stands(item: Item, t_c: float) -> bool:
+    """Tell whether a temperature is within an item's limits, as far as they are known."""
+    lowest_c, highest_c = item.limits_c
+    return (lowest_c is None or lowest_c <= t_c) and (highest_c is None or t_c <= highest_c)
+
+
 def _covers(reference: ReferenceThermometer, t_c: float) -> bool:
-    lowest_c, highest_c = reference.limits_c
-    within = (lowest_c is None or lowest_c <= t_c) and (highest_c is None or t_c <= highest_c)
-    return within and reference.sensor.limits_c[0] <= t_c <= reference.sensor.limits_c[1]
+    return stands(reference, t_c) and reference.sensor.limits_c[0] <= t_c <= reference.sensor.limits_c[1]
 
 
 def _stations(data: JobData) -> tuple[Station, ...]:

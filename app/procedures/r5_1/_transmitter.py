@@ -62,7 +62,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
 TRANSMITTER = Step(
     key="transmitter",
     title=N_("Transmitter"),
-    clause="DKD-R 5-1, A.4",
+    clause="DKD-R 5-1: A.4",
     guidance=N_(
         "From each transmitter's data sheet, enter how much its current may change with the temperature and "
         "the load that it meets in use."

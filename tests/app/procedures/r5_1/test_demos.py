@@ -99,7 +99,7 @@ def test_the_lead_loop_is_measured_and_half_of_it_taken_off():
 
 def test_the_heat_treatment_takes_out_the_hidden_shift():
     data, _world = run_demo("r5-1-bridge")
-    change_mk = re.search(r"8 h at 242 °C changed the value by (\S+) mK", note(data, "Stability"))[1]
+    change_mk = re.search(r"9 h at 242 °C changed the value by (\S+) mK", note(data, "Sensor stability"))[1]
     assert float(change_mk) / 1000 == pytest.approx(-hidden("r5-1-bridge", "Precision Pt100").shift_k, rel=0.1)
 
 

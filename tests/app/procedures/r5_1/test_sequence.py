@@ -165,7 +165,7 @@ def test_heat_treatment_keeps_to_the_limit_and_spares_the_standard_and_stable_de
     data = stability(devices=[device(highest_c=404), device("Stable", highest_c=400)])
     data = run_through(data.with_job(data.job.with_inputs(Previous(reading=100.02), data.job.devices[1])))
     assert [(task.setpoint_c, task.mounted) for task in treatments(data)] == [(404, ("Probe",))]
-    assert "No heat treatment" in note(data, "Stability", 1)
+    assert "No heat treatment" in note(data, "Sensor stability", 1)
     assert note(data, "Initial value", 1).startswith("100.0000 Ω at 0 °C")
 
 
@@ -181,7 +181,7 @@ def test_no_run_starts_while_the_limit_for_a_heat_treatment_is_unknown(each):
 def test_the_waiver_up_to_150_degrees_leaves_the_short_term_row():
     data = run_through(stability(Points(temperatures_c=(0, 150))), off({"Final": -0.02}))
     assert treatments(data) == []
-    assert "up to 150 °C" in note(data, "Stability")
+    assert "up to 150 °C" in note(data, "Sensor stability")
     assert rows_at(data, 150)["δT_Stab"] == pytest.approx(0.02)
 
 
@@ -221,3 +221,14 @@ def test_only_adjusted_devices_are_measured_again_and_as_found_cannot_be_taken_a
     data = take(data, task(data, "0 °C in Block"))
     assert still_open(data) == ["0 °C in Block was measured after the adjustment."]
     assert still_open(data, 1) == []
+
+
+def test_a_standard_is_kept_out_until_the_heat_source_is_back_within_its_limits():
+    cool, hot = REFERENCE.changed(highest_c=250), REFERENCE.changed(uid="hot", name="Hot")
+    data = stability(Hysteresis(), equipment=(cool, hot, BLOCK, READOUT))
+    data = run_through(data, lambda task, key: 0.01 * (key == "reference") + off({"falling": 0.2})(task, key))
+    before = data.plan[titles(data.plan).index("0 °C in Block") - 1]
+    assert (before.setpoint_c, before.mounted) == (0, ("Probe",))
+    assert before.setup == "Keep Reference out of Block until it is at 0 °C."
+    assert task(data, "200 °C in Block, falling").mounted == ("hot", "Probe")
+    assert rows_at(data, 200)["δT_Hyst"] == pytest.approx(0.1)

@@ -319,7 +319,7 @@ def test_a_hand_edit_of_the_budget_in_milliamps_reaches_that_in_kelvin():
     data = data.with_job(data.job.changed(edits=with_edit((), case.generated, after, "Probe", case.key)))
     point, in_k = result(data).points[1], result(data).further_cases[1]
     assert in_k.result.u == pytest.approx(25 * point.case.result.u)
-    assert in_k.result.U > 2.8
+    assert in_k.result.u > 1.4
 
 
 @pytest.mark.parametrize(
@@ -361,7 +361,7 @@ def test_the_other_curves_are_fitted(fitting, particulars):
     )
     data = run_through(data, probe_off(0.1))
     assert still_open(data) == []
-    assert result(data).further_cases[0].result.U > max(point.expanded_k for point in result(data).points)
+    assert max(point.expanded_k for point in result(data).points) < result(data).further_cases[0].result.U
 
 
 def test_each_device_is_held_against_its_own_class_and_only_in_its_range():
@@ -386,3 +386,10 @@ def test_a_hundred_devices_each_get_their_own_result():
     data = run_through(desk(devices=devices), lambda task, key: int(key[1:]) / 1000 if key[0] == "P" else 0)
     found = [result(data, number).points[2].deviation_k for number in range(100)]
     assert found == pytest.approx(np.arange(100) / 1000, abs=1e-6)
+
+
+def test_a_reading_keeps_the_digits_that_the_readout_resolves():
+    fine = METER.changed(resistance=METER.resistance.changed(resolution="1 µΩ"))
+    data = desk(equipment=bench(fine))
+    data = run_through(data, signals=lambda task: {"Probe": [PT100.signal(task.setpoint_c) + 0.544261] * 20})
+    assert str(result(data).results[0].rows[0][1]) == "100.544261"
