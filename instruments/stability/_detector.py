@@ -64,7 +64,7 @@ class Detector:
 
     def silent(self) -> Flags:
         """Tell which series are long overdue, by their own usual interval."""
-        return self._now_s - self._recent.time_s > np.maximum(4 * self._recent.interval_s, 60.0)
+        return np.asarray(self._now_s - self._recent.time_s > np.maximum(4 * self._recent.interval_s, 60.0))
 
     def stable(self) -> Flags:
         """Tell which series could be averaged from now on."""

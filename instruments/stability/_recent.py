@@ -61,7 +61,8 @@ class Recent:
     def flicker(self) -> Floats:
         """Return the root mean square of the change from one reading to the next."""
         changes = self._values[1:] - self._values[:-1]
-        return np.sqrt(np.einsum("ij,ij->j", changes, changes) / np.clip(self._count - 1, 1, _KEPT - 1))
+        squares: Floats = np.einsum("ij,ij->j", changes, changes)
+        return np.sqrt(squares / np.clip(self._count - 1, 1, _KEPT - 1))
 
     def scatter(self) -> Floats:
         """Return the standard deviation of the latest readings, ripple included."""

@@ -22,6 +22,7 @@ _WINDOW_PER_AGE = 0.33
 _NEIGHBOUR_WEIGHT = 0.4
 
 _ERROR_WEIGHT = 0.68
+_LEAST_ERROR_TOLERANCES = 0.45
 _REST_WEIGHT = 1.3
 _LAG_PER_WINDOW = 0.2
 
@@ -57,7 +58,9 @@ def estimate_remaining(
     lines = fit_lines(blocks)
     line, rest = fit_decays(blocks, lines)
     to_come_s = tail_s * np.exp(-_LAG_PER_WINDOW * window_s / tail_s)
-    remaining = (np.abs(line.drift) + _ERROR_WEIGHT * line.drift_error) * to_come_s + _REST_WEIGHT * np.abs(rest)
+    # However quiet the readings, a fading oscillation can imitate the curve for a while.
+    error = np.maximum(line.drift_error, _LEAST_ERROR_TOLERANCES * tolerance / window_s)
+    remaining = (np.abs(line.drift) + _ERROR_WEIGHT * error) * to_come_s + _REST_WEIGHT * np.abs(rest)
     # One window alone can be lucky.
     remaining[1:] = (1 - _NEIGHBOUR_WEIGHT) * remaining[1:] + _NEIGHBOUR_WEIGHT * remaining[:-1]
     remaining += hidden / np.expm1(window_s / tail_s)

@@ -74,11 +74,11 @@ def test_a_slow_tail_behind_a_fast_transient_is_waited_for():
 
 
 def test_channels_that_drift_apart_keep_it_shut_though_each_alone_would_pass():
-    values = steady(0.0001, 2) + COLUMN_S * np.array([-4.5e-6, 4.5e-6])
-    assert all(wait(gate(["Ref"]), values[:, [column]], end=100)[0] for column in (0, 1))
-    row, verdict = wait(gate(NAMES[:2]), values, end=100)
+    values = steady(0.0001, 2) + COLUMN_S * np.array([-3.5e-6, 3.5e-6])
+    assert all(wait(gate(["Ref"]), values[:, [column]], end=400)[0] for column in (0, 1))
+    row, verdict = wait(gate(NAMES[:2]), values, end=400)
     assert (row, verdict.channel) == (None, "DUT 1")
-    assert verdict.reason.startswith("DUT 1 − Ref drifts 0.5")
+    assert verdict.reason.startswith("DUT 1 − Ref drifts 0.4")
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_flagged_readings_do_not_void_an_average():
     assert average(watching, values, start, 300)[0] is None
 
 
-@pytest.mark.parametrize(("step_k", "rows_late"), [(10.4, 0), (-0.03, 0), (0.008, 4)])
+@pytest.mark.parametrize(("step_k", "rows_late"), [(10.4, 0), (-0.03, 0), (0.01, 4)])
 def test_a_step_voids_the_average_and_the_channel_settles_afresh(step_k, rows_late):
     values = steady()
     watching, start = opened(values)
