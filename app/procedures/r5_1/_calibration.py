@@ -8,12 +8,12 @@ from app.procedures.job_data import JobData
 from app.procedures.r5_1._bench import used_equipment
 from app.procedures.r5_1._conformity import assessed, conformity_statements, conformity_table
 from app.procedures.r5_1._curve import fitted
-from app.procedures.r5_1._entries import celsius, kelvin
 from app.procedures.r5_1._measuring import is_adjusted
 from app.procedures.r5_1._results import in_kelvin, results_of
 from app.procedures.r5_1._stations import range_c
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Calibration, Case, Point, deviation_chart, results_table
+from app.procedures.wording import celsius, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Exhibit
 from resources.language import _

@@ -9,7 +9,7 @@ from app.procedures.equipment_rows import readout_of, require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import entered, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._entries import entered, labels, thermometers
 from app.procedures.r5_1._measuring import (
     change_k,
     channel_of,
@@ -24,6 +24,7 @@ from app.procedures.r5_1._stations import Station, furthest, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
+from app.procedures.wording import in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask

@@ -9,13 +9,14 @@ from typing import Annotated, ClassVar
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, thermometers
+from app.procedures.r5_1._entries import entered, thermometers
 from app.procedures.r5_1._hysteresis import unincluded_hysteresis_k
 from app.procedures.r5_1._measuring import each_device, is_adjusted
 from app.procedures.r5_1._results import results_of
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Point
 from app.procedures.steps import Step
+from app.procedures.wording import celsius
 from budgets.conformity import Outcome, Specification, overall, tolerance_choices
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Column, Table

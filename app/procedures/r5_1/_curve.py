@@ -9,7 +9,7 @@ from pydantic import Field
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, in_mk, labels, thermometers
+from app.procedures.r5_1._entries import entered, labels, thermometers
 from app.procedures.r5_1._hysteresis import unincluded_hysteresis_k
 from app.procedures.r5_1._measuring import each_device
 from app.procedures.r5_1._results import results_of
@@ -17,6 +17,7 @@ from app.procedures.r5_1._stations import range_c, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Case, evaluate_case
 from app.procedures.steps import Step
+from app.procedures.wording import celsius, in_mk
 from budgets.errors import InputError
 from budgets.exhibits import Chart, Column, Curve, Exhibit, Table
 from budgets.fields import Ask
@@ -151,7 +152,7 @@ def _residual_chart(fits: dict[str, CurveFit]) -> Chart:
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     if own := fitted(data, device):
         yield from (Finding("warning", warning) for warning in own.fit.warnings)
-    elif entered(data, Fitting).kind != "its90":  # tell before the run whether the points will do
+    else:  # tell before the run whether the points will do
         t_c, curve = [station.t_c for station in stations(data)], device.curve
         data.once(("trial fit", curve), lambda: _fit(data, device, t_c, list(curve.signal(t_c)) if curve else t_c))
 

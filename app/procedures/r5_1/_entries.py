@@ -1,17 +1,16 @@
 """What was entered for a job, read once, and numbers as findings and notes write them."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from typing import TypeVar, cast
 
 from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._thermometer import Thermometer
-from budgets.numbers import format_number
+from app.procedures.wording import kelvin
 from resources.language import _, ngettext
 
-__all__ = ["celsius", "change_text", "entered", "hidden_k", "in_mk", "kelvin", "labels", "room_c", "thermometers"]
+__all__ = ["all_labels", "change_text", "entered", "hidden_k", "labels", "room_c", "thermometers"]
 
 _I = TypeVar("_I", bound=Inputs)
 _MOST_NAMED = 6
@@ -33,18 +32,6 @@ def room_c(data: JobData) -> float:
     return _USUAL_ROOM_C if data.job.order.ambient_c is None else data.job.order.ambient_c
 
 
-def celsius(t_c: float) -> str:
-    """Write a nominal temperature."""
-    return f"{format_number(t_c)} °C"
-
-
-def kelvin(difference_k: float) -> str:
-    """Write a difference to a tenth of a millikelvin, or to three digits."""
-    if abs(difference_k) >= 0.1:
-        return f"{format_number(float(f'{difference_k:.3g}'))} K"
-    return f"{format_number(round(1000 * difference_k, 1))} mK"
-
-
 def change_text(device: Thermometer, change_k: float) -> str:
     """Write a change of a device's reading. A display cannot show one of less than a step."""
     if abs(change_k) < hidden_k(device):
@@ -57,9 +44,11 @@ def hidden_k(device: Thermometer) -> float:
     return (device.resolution_k or 0.0) / 2 if device.kind == "digital" else 0.0
 
 
-def in_mk(difference_k: float | None) -> Decimal | str:
-    """Return a difference as a cell of a table in mK."""
-    return "–" if difference_k is None else Decimal(f"{1000 * difference_k:z.1f}")
+def all_labels(data: JobData, devices: Sequence[Thermometer]) -> str:
+    """Name devices for an instruction, which must leave none out."""
+    if len(devices) == len(data.job.devices) > _MOST_NAMED:
+        return _("all devices")
+    return ", ".join(device.label for device in devices)
 
 
 def labels(items: Iterable[Item]) -> str:

@@ -9,15 +9,17 @@ from pydantic import Field
 
 from app.procedures.equipment import Characterisation, Thermostat
 from app.procedures.findings import Finding, Note
+from app.procedures.heat_sources import characterised, suits
 from app.procedures.items import Item
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, in_mk, thermometers
+from app.procedures.r5_1._entries import entered, thermometers
 from app.procedures.r5_1._measuring import channel_of, tasks_at, varied
 from app.procedures.r5_1._stations import Station, by_source
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
+from app.procedures.wording import celsius, in_mk
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask, asked_fields
@@ -117,12 +119,8 @@ def _with_fluid(source: Thermostat) -> str:
     return f"{source.label} ({_fluid(source)})" if _fluid(source) else source.label
 
 
-def _suits(line: Characterisation, source: Thermostat) -> bool:
-    return source.design != "bath" or line.fluid.strip().casefold() == _fluid(source).casefold()
-
-
 def _lines(data: JobData, source: Thermostat) -> list[Characterisation]:
-    return [line for line in _brought_up_to_date(data, source).characterisations if _suits(line, source)]
+    return [line for line in _brought_up_to_date(data, source).characterisations if suits(line, source)]
 
 
 def _figures(data: JobData, station: Station) -> dict[str, float]:
@@ -235,12 +233,7 @@ def _brought_up_to_date(data: JobData, source: Thermostat) -> Thermostat:
 
     def work() -> Thermostat:
         new = [_result(data, series) for series in _all_series(data) if series.station.place.uid == source.uid]
-        kept = [
-            line
-            for line in source.characterisations
-            if not (_suits(line, source) and any(abs(line.t_c - each.t_c) <= 0.5 for each in new))
-        ]
-        return source.changed(characterisations=sorted((*kept, *new), key=lambda line: line.t_c)) if new else source
+        return characterised(source, new)
 
     return data.once(("characterised", source.uid), work)
 

@@ -7,16 +7,18 @@ from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from app.procedures.equipment import Thermostat
 from app.procedures.findings import Finding, Note
+from app.procedures.heat_sources import follows_at_once, position
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._approach import came_from_above, follows_at_once
-from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._approach import came_from_above
+from app.procedures.r5_1._entries import change_text, entered, hidden_k, labels, thermometers
 from app.procedures.r5_1._known import Known
-from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, position, signal_row, tasks_at
+from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at
 from app.procedures.r5_1._stations import Station, by_source, range_c, stands, station_in
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
+from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask
@@ -202,8 +204,8 @@ def _found(data: JobData, device: Thermometer) -> _Found | None:
         low_c, high_c = range_c(data)
         default_k = r5_1.default_hysteresis_k(low_c, high_c)
         text = _(
-            "Between {low} and {high} it may reach {difference}, most in the middle of the range, "
-            "where a temperature is not reached from below (DKD-R 5-1, 8.10)."
+            "Between {low} and {high} it may reach {difference} unless each temperature is approached from below. "
+            "It is largest in the middle of the range (DKD-R 5-1, 8.10)."
         ).format(low=celsius(low_c), high=celsius(high_c), difference=kelvin(default_k))
         if "hysteresis" not in data.job.skipped:
             text = f"{_('Not determined.')} {text}"

@@ -11,12 +11,13 @@ from app.procedures.equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import change_text, entered, hidden_k, in_mk, kelvin, room_c, thermometers
+from app.procedures.r5_1._entries import change_text, entered, hidden_k, room_c, thermometers
 from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at, varied
 from app.procedures.r5_1._stations import Station, by_source, furthest, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
+from app.procedures.wording import in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask

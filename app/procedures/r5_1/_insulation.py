@@ -8,11 +8,12 @@ from pydantic import Field
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, kelvin, thermometers
+from app.procedures.r5_1._entries import entered, thermometers
 from app.procedures.r5_1._measuring import each_device, signal_row
 from app.procedures.r5_1._stations import range_c
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
+from app.procedures.wording import celsius, kelvin
 from budgets.fields import Ask
 from budgets.guidelines import r5_1
 from budgets.gum import Quantity

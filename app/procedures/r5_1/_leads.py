@@ -11,11 +11,12 @@ from app.procedures.equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, labels, thermometers
+from app.procedures.r5_1._entries import all_labels, entered, thermometers
 from app.procedures.r5_1._measuring import channel_of, each_device, is_measured, readings_of
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
+from app.procedures.wording import celsius
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask
@@ -67,7 +68,7 @@ def loop_tasks(data: JobData) -> list[Task]:
             step="leads",
             title=_("Lead loops"),
             channels=tuple(replace(channel_of(data, device.uid), sensor=None) for device in devices),
-            setup=setup.format(items=labels(devices)),
+            setup=setup.format(items=all_labels(data, devices)),
             hands=tuple(Hand(device.uid, "connect", f"{device.uid}/loop") for device in devices),
             wait_s=10.0,
             averaging_s=60.0,

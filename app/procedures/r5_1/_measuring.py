@@ -1,17 +1,17 @@
 """What all steps that measure share: channels, the usual set-up of a task, and what its readings say."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
 from app.procedures.findings import Finding
+from app.procedures.heat_sources import largest_signal, position
 from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData, Readings
 from app.procedures.measurements import Attempt
-from app.procedures.r5_1._entries import entered, labels, thermometers
+from app.procedures.r5_1._entries import all_labels, entered, thermometers
 from app.procedures.r5_1._stations import Points, Station
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.tasks import Channel, Hand, Task, wired_channel
@@ -19,7 +19,7 @@ from budgets.errors import InputError
 from budgets.fields import Ask
 from budgets.guidelines.rows import rectangular_row
 from budgets.gum import Origin, Quantity
-from budgets.sensors import FIXED_POINTS, Sensor
+from budgets.sensors import FIXED_POINTS
 from resources.language import N_, _
 
 __all__ = [
@@ -33,7 +33,6 @@ __all__ = [
     "is_adjusted",
     "is_measured",
     "point_tasks",
-    "position",
     "readings_of",
     "signal_row",
     "slope_of",
@@ -76,7 +75,7 @@ def channels(job: Job) -> list[Channel]:
     mixed_c += [FIXED_POINTS[cell.point].t_c for cell in cells if isinstance(cell, FixedPointCell)]
     expected_c = [0.0, 25.0, *(mixed_c if points.mixed else points.temperatures_c)]
     found = [
-        wired_channel(job, each, each.sensor, is_reference=True, largest=_largest(each.sensor, expected_c))
+        wired_channel(job, each, each.sensor, is_reference=True, largest=largest_signal(each.sensor, expected_c))
         for each in job.bench.all(ReferenceThermometer)
     ]
     for device in thermometers(job):
@@ -84,7 +83,7 @@ def channels(job: Job) -> list[Channel]:
             curve = device.curve
         except InputError as error:
             raise InputError(_("{item}: enter its span, from low to high.").format(item=device.label)) from error
-        details = {"largest": _largest(curve, expected_c)} if curve else {"resolution_k": device.resolution_k}
+        details = {"largest": largest_signal(curve, expected_c)} if curve else {"resolution_k": device.resolution_k}
         found.append(wired_channel(job, device, curve, **details))
     return found
 
@@ -150,11 +149,6 @@ def readings_of(data: JobData, tasks: Sequence[Task], device: Thermometer) -> Re
     task = task_of(tasks, device)
     assert task is not None
     return data.readings(task, device.uid)
-
-
-def position(data: JobData, attempt: Attempt) -> int:
-    """Return the place of an attempt in the job's history."""
-    return data.once("positions", lambda: {each.uid: place for place, each in enumerate(data.attempts)})[attempt.uid]
 
 
 def after_adjustment(data: JobData, device: Thermometer, attempt: Attempt) -> bool:
@@ -233,13 +227,6 @@ def source_task(data: JobData, source: Item, t_c: float, mounted: Sequence[Therm
     )
 
 
-def _largest(sensor: Sensor, expected_c: Sequence[float]) -> float:
-    """Leave room for the heat treatment, an overshoot and the leads."""
-    low_c, high_c = sensor.range_c
-    ends_c = (min(max(t_c, low_c), high_c) for t_c in (min(expected_c) - 2, max(expected_c) + 15))
-    return 1.03 * max(signal for t_c in ends_c if not math.isnan(signal := sensor.signal_or_nan(t_c)))
-
-
 def _task(
     data: JobData,
     station: Station,
@@ -268,7 +255,10 @@ def _task(
         step=step,
         title=title,
         channels=tuple(channel_of(data, item.uid) for item in (*station.references, *read)),
-        setup=setup.format(items=labels(inside), place=place.label),
+        setup=setup.format(
+            items=", ".join((*(each.label for each in station.references), all_labels(data, mounted))),
+            place=place.label,
+        ),
         hands=tuple(hands),
         source=source,
         setpoint_c=station.t_c,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._circuit import reversal_tasks
-from app.procedures.r5_1._entries import celsius, labels, thermometers
+from app.procedures.r5_1._entries import all_labels, thermometers
 from app.procedures.r5_1._heat_source import survey_tasks
 from app.procedures.r5_1._hysteresis import hysteresis_tasks
 from app.procedures.r5_1._immersion import withdrawal_tasks
@@ -24,6 +24,7 @@ from app.procedures.r5_1._self_heating import current_tasks, tube_tasks
 from app.procedures.r5_1._stability import final_tasks, initial_tasks
 from app.procedures.r5_1._stations import Station, stands, stations
 from app.procedures.tasks import Hand, Task
+from app.procedures.wording import celsius
 from resources.language import _
 
 __all__ = ["plan"]
@@ -48,7 +49,11 @@ def _with_returns(data: JobData, tasks: Sequence[Task]) -> Iterator[Task]:
             last_c[task.source] = task.setpoint_c
             frail = [items[uid] for uid in task.mounted or () if not stands(items[uid], before_c)]
             if frail and before_c != task.setpoint_c:
-                names = {"items": labels(frail), "place": source.label, "temperature": celsius(task.setpoint_c)}
+                names = {
+                    "items": ", ".join(item.label for item in frail),
+                    "place": source.label,
+                    "temperature": celsius(task.setpoint_c),
+                }
                 staying = [each for each in thermometers(data.job) if each.uid in (task.mounted or ())]
                 yield source_task(
                     data,
@@ -83,7 +88,9 @@ def _as_left(data: JobData) -> Iterator[Task]:
         step="points",
         title=_("Adjustment"),
         channels=tuple(replace(channel_of(data, device.uid), sensor=None) for device in adjusted),
-        setup=_("The results as found are complete. Now adjust or repair {items}.").format(items=labels(adjusted)),
+        setup=_("The results as found are complete. Now adjust or repair {items}.").format(
+            items=all_labels(data, adjusted)
+        ),
         hands=tuple(Hand(device.uid, "adjust") for device in adjusted),
         wait_s=0.0,
         averaging_s=1.0,

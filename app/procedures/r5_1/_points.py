@@ -8,7 +8,7 @@ from app.procedures.findings import Finding, Note
 from app.procedures.job import RunSettings
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._approach import came_from_above
-from app.procedures.r5_1._entries import celsius, entered, thermometers
+from app.procedures.r5_1._entries import entered, thermometers
 from app.procedures.r5_1._leads import lead_correction_ohm
 from app.procedures.r5_1._measuring import (
     Adjustment,
@@ -23,6 +23,7 @@ from app.procedures.r5_1._stations import Points, Station, by_source, stands, st
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
+from app.procedures.wording import celsius
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Column, Table
 from resources.language import N_, _, ngettext

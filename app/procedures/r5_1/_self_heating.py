@@ -10,13 +10,14 @@ from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._circuit import current_ma, switchable_ma
-from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._entries import all_labels, change_text, entered, hidden_k, labels, thermometers
 from app.procedures.r5_1._known import Known
 from app.procedures.r5_1._measuring import change_k, channel_of, each_device, signal_row, tasks_at
 from app.procedures.r5_1._stations import Station, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
+from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask
@@ -147,7 +148,7 @@ def _in_tubes(data: JobData) -> list[list[Task]]:
             [
                 replace(
                     task,
-                    setup=setup.format(items=labels(devices)),
+                    setup=setup.format(items=all_labels(data, devices)),
                     hands=(*task.hands, *(Hand(device.uid, "move", place) for device in devices)),
                 )
                 for task in tasks_at(data, ice, "self-heating", place, title, devices)

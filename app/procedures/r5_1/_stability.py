@@ -10,17 +10,17 @@ from pydantic import Field
 
 from app.procedures.equipment import FixedPointCell, Thermostat
 from app.procedures.findings import Finding, Note
+from app.procedures.heat_sources import position
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Attempt
-from app.procedures.r5_1._entries import celsius, change_text, entered, hidden_k, in_mk, kelvin, labels, thermometers
+from app.procedures.r5_1._entries import all_labels, change_text, entered, hidden_k, labels, thermometers
 from app.procedures.r5_1._leads import lead_correction_ohm
 from app.procedures.r5_1._measuring import (
     change_k,
     each_device,
     is_measured,
     point_tasks,
-    position,
     signal_row,
     slope_of,
     source_task,
@@ -31,6 +31,7 @@ from app.procedures.r5_1._stations import Station, range_c, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
+from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask
@@ -183,7 +184,7 @@ def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Ta
         key=f"treatment/{number}/{t_c!r}/{digest}",
         step="stability",
         title=_("Heat treatment {number} at {temperature}").format(number=number, temperature=celsius(t_c)),
-        setup=setup.format(items=labels(devices), place=source.label),
+        setup=setup.format(items=all_labels(data, devices), place=source.label),
         wait_s=entered(data, Stability).annealing_s,
     )
 

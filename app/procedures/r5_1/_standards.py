@@ -11,7 +11,7 @@ from app.procedures.equipment_rows import reference_readout_rows, reference_rows
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, in_mk, kelvin, labels
+from app.procedures.r5_1._entries import entered, labels
 from app.procedures.r5_1._heat_source import heat_source_rows
 from app.procedures.r5_1._immersion import reference_conduction_row
 from app.procedures.r5_1._measuring import channel_of, point_tasks
@@ -20,6 +20,7 @@ from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import measured_row
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
+from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask

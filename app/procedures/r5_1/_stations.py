@@ -11,7 +11,8 @@ from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Therm
 from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, room_c
+from app.procedures.r5_1._entries import entered, room_c
+from app.procedures.wording import celsius
 from budgets.errors import InputError
 from budgets.fields import Ask, Record
 from budgets.sensors import FIXED_POINTS

@@ -9,10 +9,11 @@ from app.procedures.equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import celsius, entered, thermometers
+from app.procedures.r5_1._entries import entered, thermometers
 from app.procedures.r5_1._measuring import each_device
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
+from app.procedures.wording import celsius
 from budgets.fields import Ask
 from budgets.guidelines.rows import rectangular_row
 from budgets.gum import Quantity

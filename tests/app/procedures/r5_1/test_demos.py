@@ -10,7 +10,9 @@ from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.r5_1 import PROCEDURE
 from app.procedures.r5_1._heat_source import HEAT_SOURCE, Survey
-from tests.app.procedures.helpers import run_demo
+from app.procedures.runner import Controls, Runner, Status, run_unattended
+from app.reports.certificate import missing
+from tests.app.procedures.helpers import MemoryLogbook, run_demo
 from tests.app.procedures.r5_1.desk import note, result, rows_at, said
 
 DEMOS = ("dry-block", "r5-1-bridge", "r5-1-ohmmeter", "r5-1-digital", "r5-1-transmitter")
@@ -127,3 +129,25 @@ def test_a_survey_is_kept_with_the_bath_and_serves_the_next_job_with_that_fluid(
     assert said(later, "heat-source") == "Oil bath is characterised for all its points."
     refilled = JobData(job.changed(bench=job.bench.with_equipment(bath.changed(fluid="water"))))
     assert "Oil bath (water) is not characterised" in said(refilled, "heat-source", "open")
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_the_certificates_lack_nothing(name):
+    data, _world = run_demo(name)
+    assert [missing(data, device) for device in data.job.devices] == [[]] * len(data.job.devices)
+
+
+def test_a_run_that_is_stopped_on_the_way_down_goes_to_the_top_again():
+    controls = Controls(attended=False)
+
+    def stop_when_falling(event):
+        if isinstance(event, Status) and "falling" in event.task.title:
+            controls.abort()
+
+    with demo_named("r5-1-transmitter").serving() as (job, bench):
+        first = Runner(JobData(job), MemoryLogbook(), controls, stop_when_falling)
+        assert first.run().outcome == "aborted"
+        bench.world.advance(7200)  # the block cools to room temperature
+        data = run_unattended(first.data, MemoryLogbook())
+    assert [attempt.setpoint_c for attempt in data.attempts[len(first.data.attempts) :]] == [400, 200, 0]
+    assert 2 * in_kelvin(data, 200, "δI_Hyst") == pytest.approx(0.3, rel=0.03)

@@ -16,6 +16,7 @@ from app.procedures.r5_1 import PROCEDURE, Points
 from app.procedures.r5_1._circuit import Circuit, CircuitChecks
 from app.procedures.r5_1._conformity import Conformity, OwnClass
 from app.procedures.r5_1._curve import Fitting
+from app.procedures.r5_1._heat_source import Survey
 from app.procedures.r5_1._immersion import Depth, Immersion
 from app.procedures.r5_1._insulation import Insulation
 from app.procedures.r5_1._leads import Leads
@@ -343,6 +344,7 @@ def test_the_curve_has_the_coefficients_and_the_table_is_an_annex_only():
     calibration = result(data)
     coefficients = next(each for each in calibration.results if each.title == "Callendar-Van Dusen")
     assert [float(row[1].removesuffix(" Ω")) for row in coefficients.rows] == pytest.approx([100.05, 3.91e-3, -5.8e-7])
+    assert calibration.curve.signal(250.0) == pytest.approx(true.signal(250.0))
     assert [(each.title, len(each.rows)) for each in calibration.annex] == [("Interpolated values", 9)]
     assert "Interpolated values" not in [each.title for each in calibration.results]
 
@@ -393,3 +395,25 @@ def test_a_reading_keeps_the_digits_that_the_readout_resolves():
     data = desk(equipment=bench(fine))
     data = run_through(data, signals=lambda task: {"Probe": [PT100.signal(task.setpoint_c) + 0.544261] * 20})
     assert str(result(data).results[0].rows[0][1]) == "100.544261"
+
+
+@pytest.mark.parametrize("count", [241, 242])
+def test_a_survey_in_air_finds_radiation_and_takes_more_than_20_minutes(count):
+    survey = Survey(measure=True, radiation=True, low_emissivity=0.1, high_emissivity=0.9)
+    data = desk(survey, equipment=bench(BLOCK.changed(design="air", characterisations=())))
+    wiring = {uid: wire.changed(by="interface") for uid, wire in data.job.bench.wiring.items()}
+    data = data.with_job(data.job.changed(bench=data.job.bench.changed(wiring=wiring)))
+    warmer_k = {"raised": -0.05, "position 2": 0.01, "position 3": -0.02, "bright": 0.05, "dark": 0.45}
+
+    def readings(task):
+        position = task.title.rpartition(", ")[2]
+        air_c = np.full(count, task.setpoint_c - 0.07 * (position == "loaded"))
+        return {"reference": air_c, "Probe": PT100.signal(air_c + 0.3 + warmer_k.get(position, 0))}
+
+    data = run_through(data, signals=readings)
+    if count == 241:  # a reading every 5 s
+        assert "20 min or less" in said(data, "heat-source", "open")
+        return
+    rows = stated(step_1(result(data).points[1]))
+    found = [rows[symbol] for symbol in ("δT_axial", "δT_radial", "δT_Load", "δT_Rad")]
+    assert found == pytest.approx([0.05, 0.03, 0.07, 0.45])
