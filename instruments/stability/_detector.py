@@ -56,6 +56,7 @@ class Detector:
         self.move = np.zeros(series)
         """By how much a series that was settled until this scan has left its level, else zero."""
         self._held = np.zeros(series, dtype=bool)
+        self._held_change = np.zeros(series)
 
     @property
     def latest(self) -> Floats:
@@ -100,7 +101,9 @@ class Detector:
         jumped = np.abs(change) > _SMALLEST_JUMP * self._tolerance
         if jumped.any():
             jumped &= np.abs(change) > self._recent.largest_change(self._now_s)
+        jumped |= self._held & (np.abs(change - self._held_change) < np.abs(change))
         self.jump = np.where(jumped, change, 0.0)
+        self._held_change = np.where(valid, change, self._held_change)
         self._unsettle(jumped & self._held)
         self._held = np.where(valid, jumped & ~self._held, self._held)
         return valid & ~self._held

@@ -243,6 +243,7 @@ class TrendPlot(QWidget):
         for pane in (self._upper, self._lower):
             pane.set_colours(self.palette(), self.fontMetrics().horizontalAdvance("-0000.0000") + 16)
         self._set_point_line.setPen(tone_colour("muted"), style=Qt.PenStyle.DashLine)
+        self._caption.fill = self.palette().base()
         self._caption.setColor(tone_colour("muted"))
         self._legend.set_colours()
 
