@@ -150,6 +150,11 @@ class Matching(Record):
     gain: Annotated[float, Field(gt=0.9, lt=1.1), Ask(N_("Gain k₁"))] = 1.0
     matched_to: Annotated[str, Ask(N_("Matched to"))] = ""
     matched_on: Annotated[datetime.date | None, Ask(N_("Matched on"))] = None
+    range_ohm: Annotated[
+        float | None, Field(gt=0), Ask(N_("In the range"), "Ω", hint=N_("It holds in this range of the meter alone."))
+    ] = None
+    low_ohm: Annotated[float | None, Field(gt=0), Ask(N_("Lower resistor"), "Ω")] = None
+    high_ohm: Annotated[float | None, Field(gt=0), Ask(N_("Higher resistor"), "Ω")] = None
 
 
 class _Readout(Equipment):
