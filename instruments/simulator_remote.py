@@ -13,6 +13,7 @@ withdraw   probe                       Millimetres above full immersion; 0 puts 
 load       heat source                 1 fills the free bores with rods, 0 takes them out.
 reverse    anything with leads         1 swaps the leads, 0 puts them back; without a value, the other way round.
 connect    channel, probe, indicator   A thing's name; "NAME/loop" for a probe's lead loop alone; "" for nothing.
+                                       The target "METER/101" is a channel of any meter.
 adjust     probe, indicator,           Kelvin to add to what it gives; without a value it is trimmed to a tenth of
            simulator                   its error.
 select     indicator, simulator        A standard sensor ("pt100", "type-s"); "2-wire", "3-wire" or "4-wire";

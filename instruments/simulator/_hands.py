@@ -43,9 +43,12 @@ def number(text: str) -> float:
 
 
 def _socket(state: State, target: str, instrument: str) -> tuple[dict[str, str], str]:
-    """Find a channel of this instrument, the channel that a probe is on, or an indicator's input."""
+    """Find a channel of this instrument or of a named one, the channel that a probe is on, or an indicator's input."""
     if target in state.channels.get(instrument, {}):
         return state.channels[instrument], target
+    meter, _slash, own = target.rpartition("/")
+    if own in state.channels.get(meter, {}):
+        return state.channels[meter], own
     for channels in state.channels.values() if target in state.probe_index else ():
         for channel, wired in channels.items():
             if wired.removesuffix(LOOP) == target:
