@@ -7,9 +7,10 @@ from dataclasses import replace
 from app.procedures.findings import Note
 from app.procedures.job_data import JobData
 from app.procedures.r5_5._conformity import assessed_points, conformity_statements, specification_of
-from app.procedures.r5_5._instrument import Instrument, Range, celsius
+from app.procedures.r5_5._instrument import Instrument, Range
 from app.procedures.r5_5._plan import equipment_of, range_channels
 from app.procedures.results import Calibration, Point, deviation_chart, results_table
+from app.procedures.wording import celsius
 from budgets.errors import InputError
 from budgets.exhibits import Chart, Table
 from budgets.guidelines.r5_5 import reference_table

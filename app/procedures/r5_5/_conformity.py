@@ -83,14 +83,14 @@ def assessed_points(data: JobData, device: Instrument, span: Range) -> tuple[Poi
 
 def conformity_statements(data: JobData, device: Instrument) -> Iterator[Note]:
     """Yield limits and verdict of each range that is complete, and the decision rule."""
-    rule = ""
+    verdicts: dict[Specification, list[str]] = {}
     for span in device.ranges:
         if (verdict := _verdict(data, device, span)) and (specification := specification_of(data.job, span)):
-            text = _("Verdict at the calibration points: {verdict}.").format(verdict=verdict.label)
-            yield Note(_("Conformity: {range}").format(range=span.title), f"{specification.describe()} {text}")
-            rule = specification.describe_rule()
-    if rule:
-        yield Note(_("Conformity"), rule)
+            line = _("{range}: {verdict} at the calibration points.").format(range=span.title, verdict=verdict.label)
+            verdicts.setdefault(specification, []).append(line)
+    if verdicts:
+        lines = [line for specification, own in verdicts.items() for line in (specification.describe(), *own)]
+        yield Note(_("Conformity"), "\n".join((*lines, next(iter(verdicts)).describe_rule())))
 
 
 def _class_fits(tolerance: str, span: Range) -> bool:

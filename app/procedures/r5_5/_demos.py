@@ -40,8 +40,8 @@ def _junction_equipment() -> list[Equipment]:
     type_k = {"type": "K", "deviation_mv": 0.009, "expanded_mv": 0.004, "drift_mv": 0.002}
     type_s = {"type": "S", "deviation_mv": -0.0018, "expanded_mv": 0.0015, "drift_mv": 0.0006}
     return [
-        ThermocoupleWires.checked(_identity(3, _("Type K wires"), "K") | type_k),
-        ThermocoupleWires.checked(_identity(4, _("Type S wires"), "S") | type_s),
+        ThermocoupleWires.checked(_identity(3, _("Type K wires"), _("Extension cable")) | type_k),
+        ThermocoupleWires.checked(_identity(4, _("Type S wires"), _("Wire pair")) | type_s),
         FixedPointCell(name=_("Ice point"), expanded_k=0.06, drift_k=0, realisation_k=0),
     ]
 

@@ -13,12 +13,12 @@ from app.procedures.findings import Finding
 from app.procedures.items import Device
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
+from app.procedures.wording import celsius
 from budgets.fields import Ask, Record
-from budgets.numbers import format_number
 from budgets.sensors import STANDARD_SENSORS, Sensor, standard_sensor
 from resources.language import N_, _
 
-__all__ = ["INSPECTION", "Instrument", "Range", "SetUp", "celsius", "instruments", "ranges"]
+__all__ = ["INSPECTION", "Instrument", "Range", "SetUp", "instruments", "ranges"]
 
 _MOST_POINTS = 100
 _NEAR_THE_END_K = 2.0
@@ -34,11 +34,6 @@ class SetUp(StrEnum):
     SIMULATOR_RESISTANCE = "simulator-resistance"
     SIMULATOR_OFF = "simulator-off"
     SIMULATOR_ON = "simulator-on"
-
-
-def celsius(t_c: float) -> str:
-    """Write a nominal temperature."""
-    return f"{format_number(t_c)} °C"
 
 
 def _sensors(context: object) -> Mapping[str, str]:

@@ -1,7 +1,9 @@
 """Clauses 4.4 and 4.5: the external reference junction, and the thermocouple wires that lead to it."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
 from functools import partial
 from typing import Annotated, ClassVar, Literal
 
@@ -12,11 +14,13 @@ from app.procedures.equipment_rows import reference_readout_rows, reference_rows
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_5._instrument import Instrument, Range, celsius, ranges
+from app.procedures.r5_5._instrument import Instrument, Range, ranges
 from app.procedures.results import measured_row
 from app.procedures.steps import Step
 from app.procedures.tasks import Channel, Task, wired_channel
+from app.procedures.wording import celsius
 from budgets.errors import InputError
+from budgets.exhibits import Cell, Column, Table
 from budgets.fields import Ask, asked_fields
 from budgets.guidelines.r5_1 import reference_budget
 from budgets.guidelines.r5_5 import thermocouple_setting_mv, wire_share
@@ -38,6 +42,7 @@ __all__ = [
 _KINDS = {"ice": N_("Ice point"), "block": N_("Measured copper block"), "electronic": N_("Electronic junction")}
 _LARGEST_OFFSET_K = 2.0  # so far the tangent at 0 °C stands for every reference function within 0.01 K
 _BLOCK_SURPRISE_K = 10.0
+_ANNEX_TERMINALS_C = (23.0, 30.0)
 _Terminals = Annotated[float | None, Field(ge=5, le=80)]
 
 
@@ -172,7 +177,18 @@ def _entry(job: Job, name: str) -> float:
 
 
 def _ends_c(job: Job) -> float:
-    return _entry(job, "ends_c") if _is_warm(job.inputs(Junction)) else 0.0
+    """Return the temperature expected where the thermocouple wires end."""
+    item = junction_item(job)
+    if isinstance(item, FixedPointCell) and not _is_warm(job.inputs(Junction)):
+        return _offset_k(item)
+    return _entry(job, "ends_c")
+
+
+def _terminals_c(job: Job) -> tuple[float, float]:
+    """An ice point's offset takes so little off the wires' span that the figures of annex A will do."""
+    if not _is_warm(job.inputs(Junction)):
+        return _ANNEX_TERMINALS_C
+    return _entry(job, "terminals_from_c"), _entry(job, "terminals_to_c")
 
 
 def _offset_k(cell: FixedPointCell) -> float:
@@ -188,7 +204,7 @@ def _deviation_mv(job: Job, wires: ThermocoupleWires, ends_c: float) -> tuple[fl
     deviation_mv = wires.deviation_mv or 0.0
     if not ends_c:
         return deviation_mv, 0.0
-    first, second = (wire_share(ends_c, _entry(job, name)) for name in ("terminals_from_c", "terminals_to_c"))
+    first, second = (wire_share(ends_c, terminals_c) for terminals_c in _terminals_c(job))
     return deviation_mv * (first + second) / 2, deviation_mv * (first - second) / 2
 
 
@@ -204,8 +220,9 @@ def _wire_rows(job: Job, span: Range, ends_c: float) -> list[Quantity]:
         rectangular_row("δE_c2", _("Drift, thermocouple wires"), wires.drift_mv or 0.0, "mV", "register", wires.label),
     ]
     if ends_c:
-        note = _("The wires end at {temperature}, so δE_c1 is only the part of their deviation from there on.")
-        note = note.format(temperature=celsius(round(ends_c, 1)))
+        note = _("δE_c1 is the part of the deviation from {ends} to terminals at {low} to {high}.")
+        low, high = map(celsius, sorted(_terminals_c(job)))
+        note = note.format(ends=celsius(round(ends_c, 3)), low=low, high=high)
         rows.append(rectangular_row("δE_c3", _("Temperature of the terminals"), within_mv, "mV", "entered", note))
     return rows
 
@@ -261,6 +278,22 @@ def _check(data: JobData) -> list[Finding]:
     return list(found.values()) or [Finding("good", _("Junction and wires have all figures that the budgets need."))]
 
 
+def _exhibits(data: JobData) -> list[Table]:
+    """Show what the wires do to each setting and result, so that a wrong sign or unit is seen."""
+    job = data.job
+    rows: dict[str, tuple[Cell, ...]] = {}
+    for span in (span for device, span in ranges(job) if span.is_compensated):
+        with contextlib.suppress(InputError):  # the check says what is missing
+            wires = wires_of(job, span)
+            in_circuit_mv = _deviation_mv(job, wires, _ends_c(job))[0]
+            figures = (Decimal(f"{1000 * mv:z.2f}") for mv in (wires.deviation_mv or 0.0, in_circuit_mv))
+            rows[span.letter] = (span.letter, wires.label, *figures)
+    deviations = Column(_("Deviation from 0 °C"), "µV"), Column(_("Deviation in this circuit"), "µV")
+    note = _("A deviation is the wires' EMF minus the table's. If their certificate gives a correction, turn its sign.")
+    columns = Column(_("Thermocouple type")), Column(_("Thermocouple wires")), *deviations
+    return [Table(_("Wire correction"), columns, tuple(rows.values()), note)] if rows else []
+
+
 def _notes(data: JobData, device: Instrument) -> list[Note]:
     if not any(span.is_compensated for span in device.ranges):
         return []
@@ -284,5 +317,6 @@ JUNCTION = Step(
     applies=lambda job: any(span.is_compensated for device, span in ranges(job)),
     inputs=(Junction,),
     check=_check,
+    exhibits=_exhibits,
     notes=_notes,
 )

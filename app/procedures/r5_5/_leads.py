@@ -108,8 +108,8 @@ LEADS = Step(
     title=N_("Leads"),
     clause="DKD-R 5-5, 4.2, 4.7",
     guidance=N_(
-        "Enter the resistance that the leads add with two or three wires. To find it, short them at the far end. "
-        "Columns that a device does not need stay empty."
+        "Enter the resistance that the leads add to the result: both leads with two wires, and only what does not "
+        "cancel with three. Columns that a device does not need stay empty."
     ),
     applies=lambda job: any(span.has_leads for device, span in ranges(job)),
     device_inputs=Leads,

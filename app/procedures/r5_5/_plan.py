@@ -1,5 +1,6 @@
 """The measurements: set-up by set-up, each with its source's setting and what the technician has to do."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, ClassVar
@@ -9,11 +10,13 @@ from pydantic import Field
 from app.procedures.equipment import Equipment, SignalSource
 from app.procedures.job import Inputs, Job, RunSettings
 from app.procedures.job_data import JobData
-from app.procedures.r5_5._instrument import Instrument, Range, SetUp, celsius, instruments, ranges
+from app.procedures.r5_5._instrument import Instrument, Range, SetUp, instruments, ranges
 from app.procedures.r5_5._junction import Junction, block_channels, compensated_setting_mv, junction_item, wires_of
 from app.procedures.r5_5._leads import lead_ohm, source_compensates
 from app.procedures.r5_5._standards import device_channel, source_step, standard_of
 from app.procedures.tasks import Channel, Hand, Output, Task
+from app.procedures.wording import celsius
+from budgets.errors import InputError
 from budgets.fields import Ask
 from budgets.guidelines.r5_5 import nearest_setting
 from resources.language import N_, _
@@ -55,9 +58,11 @@ def prepare(job: Job) -> Job:
 
 def plan(data: JobData) -> list[Task]:
     """Return all points, in an order that needs the least rewiring."""
-    return [
-        task for each in SetUp for device, span in ranges(data.job, each) for task in range_tasks(data, device, span)
-    ]
+    tasks: list[Task] = []
+    for device, span in (each for set_up in SetUp for each in ranges(data.job, set_up)):
+        with contextlib.suppress(InputError):  # the step at fault stops the run, and the range's own stays open
+            tasks += range_tasks(data, device, span)
+    return tasks
 
 
 def range_tasks(data: JobData, device: Instrument, span: Range) -> tuple[Task, ...]:

@@ -107,5 +107,7 @@ def _simulator_rows(
     readings = data.readings(task, device.uid)
     reading = measured_row("V_m" if span.is_thermocouple else "R_m", _("Reading of the meter"), readings)
     note = _("A setting is exact: its resolution adds no uncertainty.")
-    setting = Quantity(symbol="t_s", name=_("Simulator setting"), estimate=f"{t_c!r} °C", standard="0 K", note=note)
+    setting = Quantity(
+        symbol="t_s", name=_("Simulator setting"), estimate=f"{t_c!r} °C", standard="0 K", note=note, origin="measured"
+    )
     return [reading, *standard_rows(standard_of(data.job, device, span), readings.mean, span.curve.unit)], [setting]

@@ -17,6 +17,7 @@ from app.procedures.r5_5._leads import source_compensates
 from app.procedures.r5_5._plan import range_tasks
 from app.procedures.r5_5._results import range_results
 from app.procedures.steps import Step
+from app.procedures.wording import kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Diagram, Exhibit, Table
 from budgets.numbers import format_number
@@ -63,10 +64,6 @@ def _applies(set_up: SetUp, job: Job) -> bool:
     return bool(ranges(job, set_up))
 
 
-def _kelvin(value_k: float) -> str:
-    return f"{format_number(value_k, digits=3)} K"
-
-
 def _check_range(data: JobData, device: Instrument, span: Range) -> Iterator[Finding]:
     results, target_k = range_results(data, device, span), data.job.order.target_u_k
     yield from results.problems
@@ -76,11 +73,11 @@ def _check_range(data: JobData, device: Instrument, span: Range) -> Iterator[Fin
         text = _("{point}: it is off by {deviation}. Check the sensor type and the number of wires.")
         if span.is_thermocouple:
             text = _("{point}: it is off by {deviation}. Check the polarity, the sensor type and the compensation.")
-        text = text.format(point=f"{device.label} · {worst.case.title}", deviation=_kelvin(worst.deviation))
+        text = text.format(point=f"{device.label} · {worst.case.title}", deviation=kelvin(worst.deviation))
         yield Finding("warning", text, device.uid)
     if (worst := max(results.points, key=lambda point: point.expanded_k)).expanded_k > target_k:
         text = _("{point}: U is {found}, more than the target of {target}.")
-        figures = {"found": _kelvin(worst.expanded_k), "target": f"{format_number(target_k)} K"}
+        figures = {"found": kelvin(worst.expanded_k), "target": kelvin(target_k)}
         yield Finding("warning", text.format(point=f"{device.label} · {worst.case.title}", **figures), device.uid)
 
 
@@ -101,15 +98,17 @@ def _diagram(job: Job, device: Instrument, span: Range) -> Diagram:
 
 def _settings(data: JobData, set_up: SetUp) -> Iterator[Table]:
     """The setting that was used, or else the one that will be."""
-    rows, unit = [], ""
+    found, unit = [], ""
     for device, span in ranges(data.job, set_up):
         with contextlib.suppress(InputError):  # the check says why there is none
             for t_c, task in zip(span.points_c, range_tasks(data, device, span), strict=True):
                 if task.output:
                     attempt, unit = data.measured(task.key), task.output.unit
                     value = task.output.value if attempt is None or attempt.output is None else attempt.output
-                    rows.append((task.title, Decimal(f"{span.curve.signal(t_c):z.4f}"), Decimal(repr(value))))
-    if rows:
+                    found.append((task.title, span.curve.signal(t_c), Decimal(f"{value:.10g}")))
+    if found:
+        decimals = max(0, *(-int(setting.as_tuple().exponent) for title, signal, setting in found))
+        rows = ((title, Decimal(f"{signal:z.4f}"), Decimal(f"{value:z.{decimals}f}")) for title, signal, value in found)
         columns = Column(_("Point")), Column(_("Reference function"), unit), Column(_("Setting"), unit)
         yield Table(_("Settings of the source"), columns, tuple(rows))
 

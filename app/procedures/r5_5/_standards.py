@@ -80,7 +80,7 @@ def standard_rows(standard: SignalSource | Meter, signal: float, unit: str) -> l
     if isinstance(standard, SignalSource):
         setting = figure_row(f"{symbol}_x", _("Source setting"), standard, "resolution", signal, unit)
         return [
-            setting.changed(estimate=f"{signal!r} {unit}"),
+            setting.changed(estimate=f"{signal!r} {unit}", origin="measured"),  # so an edit stays at its point
             figure_row(f"δ{symbol}_x2", _("Calibration, source"), standard, "expanded", signal, unit),
             figure_row(f"δ{symbol}_x3", _("Influences on the source"), standard, "drift", signal, unit),
         ]
