@@ -16,7 +16,7 @@ from app.procedures.r5_1._insulation import INSULATION
 from app.procedures.r5_1._leads import LEADS
 from app.procedures.r5_1._measuring import channels
 from app.procedures.r5_1._plan import plan
-from app.procedures.r5_1._points import POINTS
+from app.procedures.r5_1._points import AS_LEFT, POINTS
 from app.procedures.r5_1._self_heating import SELF_HEATING
 from app.procedures.r5_1._stability import STABILITY
 from app.procedures.r5_1._standards import STANDARDS
@@ -47,6 +47,7 @@ PROCEDURE = Procedure(
         TRANSMITTER,
         SELF_HEATING,
         HYSTERESIS,
+        AS_LEFT,
         CURVE,
         CONFORMITY,
         replace(common_steps.BUDGET, clause="DKD-R 5-1: A.1–A.4"),

@@ -57,7 +57,7 @@ class Circuit(Inputs):
         Field(gt=0),
         Ask(N_("Measuring current"), "mA", hint=N_("What the readout gives in the range that is used.")),
     ] = 1.0
-    kind: Annotated[Literal["unipolar", "alternating", "ac"], Ask(N_("Kind of current"), choices=_KINDS)] = "unipolar"
+    kind: Annotated[Literal["unipolar", "alternating", "ac"] | None, Ask(N_("Kind of current"), choices=_KINDS)] = None
     frequency_hz: Annotated[
         float | None, Field(gt=0), Ask(N_("Frequency"), "Hz", when=lambda circuit: circuit.kind == "ac")
     ] = None
@@ -194,6 +194,8 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
 def _check(data: JobData) -> list[Finding]:
     circuit, devices = entered(data, Circuit), _resistors(data.job)
     findings = each_device(devices, lambda device: _check_device(data, device))
+    if circuit.kind is None:
+        findings.append(Finding("open", _("Check the measuring current, and choose its kind.")))
     if circuit.kind == "ac" and circuit.frequency_hz is None:
         findings.append(Finding("open", _("Enter the frequency.")))
     checks = [entered(data, CircuitChecks, device) for device in devices]
@@ -221,7 +223,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     if device.kind != "resistance":
         return []
     circuit, checks = entered(data, Circuit), entered(data, CircuitChecks, device)
-    kind = _(_KINDS[circuit.kind])
+    kind = _(_KINDS[circuit.kind]) if circuit.kind else "–"
     if circuit.kind == "ac" and circuit.frequency_hz:
         kind = f"{kind}, {format_number(circuit.frequency_hz)} Hz"
     flow = _("{current} mA, pulsed. {kind}.") if circuit.pulsed else _("{current} mA, continuous. {kind}.")

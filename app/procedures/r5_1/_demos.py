@@ -105,7 +105,7 @@ def _dry_block() -> Demo:
         _FIVE_POINTS,
         RunSettings(interval_s=10),
         Immersion(depth_mm=150, reference_k=0.016),
-        Circuit(pulsed=True),
+        Circuit(kind="unipolar", pulsed=True),
         each=(_SOUND_INSULATION, _QUIET_CIRCUIT, Depth(change_k=-0.01)),
     )
     skipped = {"stability": _("This sample job is kept short."), "self-heating": "", "hysteresis": ""}
@@ -188,7 +188,7 @@ def _ohmmeter() -> Demo:
         _FIVE_POINTS,
         _EVERY_HALF_MINUTE,
         Immersion(depth_mm=150, reference_k=0.016),
-        Circuit(pulsed=True, reversal=True),
+        Circuit(kind="unipolar", pulsed=True, reversal=True),
         SelfHeating(method="tube"),
         Hysteresis(method="note"),
         Fitting(kind="cvd", table_step_k=20),
@@ -230,12 +230,12 @@ def _digital() -> Demo:
     entries = [PointEntry(place=bath.uid, t_c=t_c, depth_mm=300) for t_c in (5, 80)]
     entries += (PointEntry(place=block.uid, t_c=t_c) for t_c in (100, 225, 350))
     job = _answered(
-        _job(0.3, scenario, (reference, bath, block, meter), devices),
+        _job(0.4, scenario, (reference, bath, block, meter), devices),
         Points(mixed=True, entries=tuple(entries)),
         _EVERY_HALF_MINUTE.changed(typed_readings=5),
         Immersion(depth_mm=150, reference_k=0.016),
         SelfHeating(method="none"),
-        Conformity(specification=Specification(lower_k=-0.5, upper_k=0.5, rule="four-outcome")),
+        Conformity(specification=Specification(lower_k=-0.6, upper_k=0.6, rule="four-outcome")),
         each=(Insulation(impossible=True),),
     )
     for device, earlier_c in zip(devices, (0.3, -0.03), strict=True):

@@ -297,7 +297,7 @@ HEAT_SOURCE = Step(
     clause="DKD-R 5-1: 7",
     guidance=N_(
         "Each heat source must be characterised, with its fluid, over the range in which it is used. "
-        "Its figures are kept with it on the bench; if there are none yet, measure them here."
+        "If the bench has no figures for it, measure them here."
     ),
     applies=lambda job: bool(job.bench.all(Thermostat)),
     inputs=(Survey,),

@@ -124,7 +124,7 @@ def point_tasks(data: JobData, station: Station, *, as_left: bool = False) -> li
             return tasks_at(data, station, "points", f"point/{station.key}", station.title)
         adjusted = [device for device in thermometers(data.job) if is_adjusted(data, device)]
         title = _("{point}, as left").format(point=station.title)
-        return tasks_at(data, station, "points", f"left/{station.key}", title, adjusted)
+        return tasks_at(data, station, "as-left", f"left/{station.key}", title, adjusted)
 
     return data.once(("point tasks", station.key, as_left), tasks)
 

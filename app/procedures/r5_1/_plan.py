@@ -85,7 +85,7 @@ def _as_left(data: JobData) -> Iterator[Task]:
         return
     yield Task(
         key=ADJUSTMENT,
-        step="points",
+        step="as-left",
         title=_("Adjustment"),
         channels=tuple(replace(channel_of(data, device.uid), sensor=None) for device in adjusted),
         setup=_("The results as found are complete. Now adjust or repair {items}.").format(

@@ -28,7 +28,7 @@ from budgets.errors import InputError
 from budgets.exhibits import Cell, Column, Table
 from resources.language import N_, _, ngettext
 
-__all__ = ["POINTS"]
+__all__ = ["AS_LEFT", "POINTS"]
 
 
 def _out_of_order(data: JobData) -> list[Task]:
@@ -91,19 +91,18 @@ def _difference(data: JobData, device: Thermometer, station: Station, *, as_left
         return "?"
 
 
-def _exhibits(data: JobData) -> list[Table]:
-    tables = []
-    titles = {False: _("Reading minus reference, in K"), True: _("Reading minus reference as left, in K")}
-    for as_left, title in titles.items():
-        rows = tuple(
-            (device.label, *(_difference(data, device, station, as_left=as_left) for station in stations(data)))
-            for device in thermometers(data.job)
-            if is_adjusted(data, device) or not as_left
-        )
-        if any(cell != "–" for row in rows for cell in row[1:]):
-            columns = (Column(celsius(station.t_c)) for station in stations(data))
-            tables.append(Table(title, (Column(_("Device")), *columns), rows))
-    return tables
+def _exhibits(data: JobData, *, as_left: bool = False) -> list[Table]:
+    if not data.attempts:
+        return []
+    rows = tuple(
+        (device.label, *(_difference(data, device, station, as_left=as_left) for station in stations(data)))
+        for device in thermometers(data.job)
+        if is_adjusted(data, device) or not as_left
+    )
+    if all(cell == "–" for row in rows for cell in row[1:]):
+        return []
+    columns = (Column(celsius(station.t_c)) for station in stations(data))
+    return [Table(_("Reading minus reference, in K"), (Column(_("Device")), *columns), rows)]
 
 
 def _notes(data: JobData, device: Thermometer) -> list[Note]:
@@ -145,4 +144,15 @@ POINTS = Step(
     check=_check,
     exhibits=_exhibits,
     notes=_notes,
+)
+AS_LEFT = Step(
+    key="as-left",
+    title=N_("As left"),
+    clause="DKD-R 5-1: 10",
+    guidance=N_(
+        "Once everything is measured as found, you are asked to adjust or repair the devices. "
+        "Their points are then measured again."
+    ),
+    applies=lambda job: any(job.inputs(Adjustment, device).wanted for device in job.devices),
+    exhibits=lambda data: _exhibits(data, as_left=True),
 )

@@ -8,6 +8,7 @@ from app.procedures.equipment import Characterisation, Figures, Meter, Reference
 from app.procedures.evaluation import calibration_of, step_state
 from app.procedures.job_data import JobData
 from app.procedures.r5_1 import Points, Thermometer
+from app.procedures.r5_1._circuit import Circuit
 from app.procedures.r5_1._hysteresis import Hysteresis
 from app.procedures.r5_1._immersion import Immersion
 from app.procedures.r5_1._self_heating import SelfHeating
@@ -64,7 +65,7 @@ def desk(*inputs, devices=None, equipment=(REFERENCE, BLOCK, READOUT, METER), ea
         skipped={key: "Not wanted" for key in ("insulation", "stability") if key not in steps},
     )
     usual = Points(temperatures_c=(0, 200, 400)), Immersion(depth_mm=400, method="estimate")
-    for answer in (*usual, SelfHeating(method="none"), Hysteresis(method="note"), *inputs):
+    for answer in (*usual, Circuit(kind="alternating"), SelfHeating(method="none"), Hysteresis(method="note"), *inputs):
         job = job.with_inputs(answer)
     for own in devices:
         for answer in each:

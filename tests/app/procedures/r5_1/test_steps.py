@@ -51,6 +51,7 @@ from tests.app.procedures.r5_1.desk import (
 PT100 = standard_sensor("pt100")
 NTC = BetaThermistor(r_ref=10000, beta=3950, calibrated_from_c=-10, calibrated_to_c=100)
 LUKEWARM = Points(temperatures_c=(0, 25, 50))
+FAINT = Circuit(kind="unipolar", current_ma=0.01)
 FIVE = Points(temperatures_c=(0, 100, 200, 300, 400))
 
 
@@ -76,6 +77,7 @@ def test_an_empty_job_says_what_to_do_on_each_step():
             except InputError:
                 continue
         assert "Put a heat source on the bench" in said(data, "points", "stop")
+    assert "choose its kind" in said(desk(Circuit()), "circuit", "open")
     assert "Enter its span" in said(data, "inspection", "stop")
     assert result(data).points == ()
 
@@ -267,7 +269,7 @@ def test_the_standard_is_not_read_at_the_second_current_and_a_drift_cancels():
 
 def test_a_thermistor_that_reads_too_warm_has_less_resistance_and_a_positive_deviation():
     limits = Conformity(specification=Specification(upper_k=0.5, rule="simple"))
-    data = run_through(desk(LUKEWARM, Circuit(current_ma=0.01), limits, devices=[device(sensor=NTC)]), probe_off(1.0))
+    data = run_through(desk(LUKEWARM, FAINT, limits, devices=[device(sensor=NTC)]), probe_off(1.0))
     for point in result(data).points:
         assert point.deviation < 0 < point.expanded_k
         assert point.deviation_k == pytest.approx(1.0, abs=1e-5)
@@ -281,7 +283,7 @@ def test_a_readout_shared_with_a_thermistor_counts_as_correlated():
     gain = METER.resistance.changed(expanded="0", drift="0.1 %", resolution="0")
     data = desk(
         LUKEWARM,
-        Circuit(current_ma=0.01),
+        FAINT,
         devices=[device(sensor=NTC)],
         equipment=bench(METER.changed(resistance=gain)),
     )
@@ -358,9 +360,7 @@ def test_the_curve_has_the_coefficients_and_the_table_is_an_annex_only():
     ],
 )
 def test_the_other_curves_are_fitted(fitting, particulars):
-    data = desk(
-        Points(temperatures_c=(0, 30, 60, 90)), fitting, Circuit(current_ma=0.01), devices=[device(**particulars)]
-    )
+    data = desk(Points(temperatures_c=(0, 30, 60, 90)), fitting, FAINT, devices=[device(**particulars)])
     data = run_through(data, probe_off(0.1))
     assert still_open(data) == []
     assert max(point.expanded_k for point in result(data).points) < result(data).further_cases[0].result.U
