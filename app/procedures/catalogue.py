@@ -15,7 +15,10 @@ __all__ = ["FIRST_DEMO", "demo_named", "demo_titles", "procedure_named", "proced
 # key: (title, the package whose PROCEDURE it is)
 _PROCEDURES = {
     "r5-1": (N_("Resistance thermometers (DKD-R 5-1)"), "r5_1"),
+    "r5-4": (N_("Dry-block calibrators (DKD-R 5-4)"), "r5_4"),
     "r5-5": (N_("Indicators and simulators (DKD-R 5-5)"), "r5_5"),
+    "meter-matching": (N_("Meter matching"), "meter_matching"),
+    "sensor-pair": (N_("Sensor pairs for temperature differences"), "sensor_pair"),
 }
 # name: (title, the package whose _demos.DEMOS holds it)
 _DEMOS = {
@@ -24,8 +27,11 @@ _DEMOS = {
     "r5-1-ohmmeter": (N_("Pt100s with four, three and two wires, with curve and conformity"), "r5_1"),
     "r5-1-digital": (N_("Digital thermometers, as found and as left"), "r5_1"),
     "r5-1-transmitter": (N_("A thermometer with a transmitter"), "r5_1"),
+    "r5-4-block": (N_("A dry-block calibrator, surveyed and measured up and down"), "r5_4"),
     "r5-5-indicator": (N_("An indicator for Pt100 and thermocouples, on a decade and a calibrator"), "r5_5"),
     "r5-5-simulator": (N_("A simulator for Pt100 and thermocouples, on a multimeter"), "r5_5"),
+    "meter-matching": (N_("Two multimeters matched to a reference meter"), "meter_matching"),
+    "sensor-pair": (N_("A pair of Pt1000s for temperature differences"), "sensor_pair"),
 }
 FIRST_DEMO = "dry-block"
 
