@@ -24,6 +24,11 @@ _COMMANDS = {
     "fit": N_("fit a curve to a table of points"),
     "log": N_("say how a log file is read"),
     "stability": N_("replay a log through the stability gate"),
+    "job": N_("list the lab's jobs; export or import one"),
+    "register": N_("import or export the register's lists; say what is due"),
+    "backup": N_("write the lab's database to one file"),
+    "restore": N_("put a backup in the place of the lab's database"),
+    "database": N_("say where the lab's database is; move it to a server"),
     "verify": N_("recompute the published examples and write a validation report"),
 }
 

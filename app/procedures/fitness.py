@@ -24,6 +24,7 @@ __all__ = [
     "fitness_notes",
     "months_later",
     "recalibration_years",
+    "unfit_today",
 ]
 
 # DKD-R 5-1, table 1: the shortest and the longest interval in years.
@@ -88,6 +89,11 @@ def fitness_findings(data: JobData, today: datetime.date | None = None) -> Itera
             yield Finding("warning", _explained(fault, reason))
         else:
             yield Finding("stop", _("{fault} Choose other equipment, or record a reason.").format(fault=fault))
+
+
+def unfit_today(data: JobData) -> list[Finding]:
+    """Return what keeps a job from being measured now, even if it is finished and a point is only to be repeated."""
+    return [finding for finding in fitness_findings(JobData(data.job)) if finding.level == "stop"]
 
 
 def fitness_notes(data: JobData) -> Iterator[Note]:

@@ -95,12 +95,16 @@ class Claims:
         if claim.bench != self.bench:
             age = _SERVER_NOW_S - sql.func.greatest(claim.seen_s, _SERVER_STARTED_S)
             return bool(connection.scalar(sql.select(age < _LAPSES_S)))
-        if not self._file(claim.token).exists():
+        path = self._file(claim.token)
+        if not path.exists():
             return False
         try:
-            self._unlock(claim.token, self._locked(claim.token))
-        except sqlite3.OperationalError:
-            return True
+            with contextlib.closing(sqlite3.connect(path, timeout=0)) as probe:
+                probe.execute("PRAGMA schema_version")
+        except sqlite3.OperationalError as error:
+            return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+        with contextlib.suppress(OSError):
+            path.unlink()
         return False
 
     def _locked(self, token: str) -> sqlite3.Connection:

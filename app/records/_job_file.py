@@ -13,7 +13,7 @@ from app.records._jobs import no_job, read_data, read_job
 from app.records._mentions import register_parts
 from app.records._readings import read_scans
 from app.records._store import ConflictError, Store, keep_copy, put, read_copy, read_setting
-from app.records._tables import ATTEMPTS, CERTIFICATES, JOBS, LOGS, SCANS, SETTINGS, TRAIL
+from app.records._tables import ATTEMPTS, CERTIFICATES, CLAIMS, JOBS, LOGS, SCANS, SETTINGS, TRAIL
 from app.records._trail import note, read_trail
 from budgets.errors import InputError
 from resources.language import N_, _
@@ -55,6 +55,8 @@ def import_job(store: Store, claims: Claims, path: Path) -> str:
             claims.refuse_running(writer, job_uid)
             _refuse_taken_numbers(reader, writer, job_uid, path)
             _copy_job(reader, writer, job_uid)
+            # A run that was cut off is not this bench's to resume: its addresses are another's.
+            put(writer, CLAIMS, {"job": job_uid}, {"bench": "elsewhere", "who": "", "token": "", "seen_s": 0.0})
             register_parts(store, writer, stored, job)
             note(store, writer, job_uid, job.title, "imported", [Change((word(N_("File")),), None, path.name)])
     return job_uid

@@ -25,6 +25,7 @@ __all__ = ["Cell", "Column", "as_text", "columns_of", "in_any_language", "kind_n
 
 Cell = str | float | datetime.date | None
 
+_IN_A_PART = 3  # the depth of item › resistance › drift
 _YES, _NO = N_("yes"), N_("no")
 _DATE = re.compile(r"(\d{1,4})([-./]) ?(\d{1,2})\2 ?(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 
@@ -72,10 +73,10 @@ class Column:
         return _(self.ask.choices[value]) if isinstance(self.ask.choices, Mapping) else typing.cast(Cell, value)
 
     def value(self, cell: Cell) -> Any:
-        """Return the plain value for a cell. An empty one gives the default."""
+        """Return the plain value for a cell. An empty one gives the default, or None in a part of an item."""
         text = as_text(cell)
         if not text:
-            return self.default
+            return None if len(self.path) == _IN_A_PART else self.default
         if self.form in (list, Record):
             return _structure(text) if self.form is list or text.startswith("{") else _standard(text)
         if self.form is bool:
@@ -106,11 +107,10 @@ def with_values(kind: type[Entry], start: dict[str, Any], values: Mapping[Column
             part[name] = part.get(name) or {}
             part = part[name]
         part[column.path[-1]] = value
-    for name in {column.path[1] for column in values if len(column.path) == 3}:
-        item = start["item"]
-        own = (column for column in columns_of(kind, kind_named(item["kind"])) if column.path[1:2] == (name,))
-        if all(item[name].get(column.path[2], column.default) == column.default for column in own):
-            item[name] = None
+    for name in {column.path[1] for column in values if len(column.path) == _IN_A_PART}:
+        start["item"][name] = {
+            key: value for key, value in start["item"][name].items() if value not in (None, "")
+        } or None
     return kind.checked(start)
 
 

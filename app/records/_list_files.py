@@ -16,11 +16,15 @@ from budgets.errors import InputError
 from budgets.files import decode_text, read_bytes, write_bytes
 from resources.language import _, decimal_mark
 
-__all__ = ["Row", "read_tables", "write_table"]
+__all__ = ["UNCLOSED", "Row", "read_tables", "write_table"]
 
 Row = tuple[int, list[Cell]]
 """Its number as a spreadsheet shows it, and its cells."""
 
+UNCLOSED = "\0unclosed"
+"""The only cell of a row in which a quotation mark is opened and never closed."""
+
+_END = "\uffff"
 _LIMIT_MB, _UNPACKED_MB = 50, 500
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 100_000, 300, 32_767
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -60,16 +64,17 @@ def _csv_text(cell: Cell) -> str:
 def _splittings(text: str) -> list[list[Row]]:
     text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a").replace("\r\r\n", "\n")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    tables, problems = [], []
-    for mark in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
-        try:
-            tables.append(_numbered([_without_guard(cell) for cell in row] for row in reader))
-        except csv.Error as error:
-            problems.append(_("line {line}: {cause}").format(line=reader.line_num, cause=error))
-    if not tables:
-        raise InputError(problems[0])
-    return tables
+    return [_split(text, mark) for mark in ",;\t|"]
+
+
+def _split(text: str, mark: str) -> list[Row]:
+    """A quotation mark that is never closed would swallow all rows after it: then the last row holds the fault."""
+    reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=mark, skipinitialspace=True)
+    try:
+        *rows, last = _numbered([_without_guard(cell) for cell in row] for row in reader)
+    except csv.Error as error:
+        raise InputError(_("line {line}: {cause}").format(line=reader.line_num, cause=error)) from error
+    return rows if last[1] == [_END] else [*rows, (last[0], [UNCLOSED])]
 
 
 def _without_guard(cell: str) -> Cell:

@@ -14,7 +14,7 @@ from typing import Any
 from app.procedures.equipment import EQUIPMENT_KINDS, Equipment
 from app.records._entries import Entry, EquipmentEntry
 from app.records._list_cells import Cell, Column, as_text, columns_of, in_any_language, kind_named, with_values
-from app.records._list_files import Row, read_tables, write_table
+from app.records._list_files import UNCLOSED, Row, read_tables, write_table
 from app.records._store import searchable
 from budgets.errors import InputError
 from resources.language import N_, _
@@ -51,6 +51,8 @@ class ListFile:
             yield place, stored, entry
 
     def _entry(self, cells: list[Cell], known: dict[str, Entry]) -> tuple[Entry | None, Entry]:
+        if cells == [UNCLOSED]:
+            raise InputError(_("a quotation mark is not closed"))
         pairs = list(itertools.zip_longest(self.headings, cells))
         if any(as_text(cell) for heading, cell in pairs if not heading):
             raise InputError(_("a cell is filled in a column without a heading"))

@@ -7,7 +7,7 @@ import sqlalchemy as sql
 
 from app.records._changes import Change, word
 from app.records._copying import copy_file, copy_tables, up_to_date_copy, write_backup
-from app.records._formats import make_folder, spare_path
+from app.records._formats import looking_at, make_folder, spare_path
 from app.records._job_file import is_job_file
 from app.records._opening import close_store, lab_file, open_file, open_server
 from app.records._server import Server, configured_server, keep_password, parse_server, remember_server
@@ -81,13 +81,21 @@ def _clear_the_way(path: Path, source: Store) -> Path:
         with contextlib.closing(open_file(path)) as present:
             kept = spare_path(path.parent / "backups", "before-restore")
             write_backup(present, kept)
-            with present.reading() as reader, source.writing() as writer:
-                for series, last in reader.execute(sql.select(NUMBERS.c.series, NUMBERS.c.last)):
-                    older = writer.scalar(sql.select(NUMBERS.c.last).filter_by(series=series)) or 0
-                    put(writer, NUMBERS, {"series": series}, {"last": max(last, older)})
+            _carry_numbers(present, source)
     except DamagedError:
+        with contextlib.suppress(InputError), looking_at(path) as present:
+            _carry_numbers(present, source)
         return _put_aside(path, "damaged")
     return kept
+
+
+def _carry_numbers(present: Store, source: Store) -> None:
+    with present.reading() as reader:
+        numbers = reader.execute(sql.select(NUMBERS.c.series, NUMBERS.c.last)).all()
+    with source.writing() as writer:
+        for series, last in numbers:
+            older = writer.scalar(sql.select(NUMBERS.c.last).filter_by(series=series)) or 0
+            put(writer, NUMBERS, {"series": series}, {"last": max(last, older)})
 
 
 def _fill_server(source: Store, server: Server, action: str, origin: str) -> None:

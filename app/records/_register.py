@@ -7,9 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import sqlalchemy as sql
 
-from app.procedures.equipment import Equipment
+from app.procedures.equipment import Equipment, Thermostat
 from app.procedures.evaluation import calibration_of
 from app.procedures.fitness import due_date
+from app.procedures.heat_sources import characterised
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.lab import Lab
@@ -67,22 +68,17 @@ class Register:
     def keep(self, item: Equipment, before: Equipment | None = None) -> EquipmentEntry:
         """Enter a job's equipment. With ``before``, the job's copy, only what was found out since is entered.
 
-        Without it the register's figures are replaced, unless they are from a later calibration.
+        Without it, a heat source that is there gains only characterisations. Other equipment has its figures replaced,
+        unless they are from a later calibration.
         """
         with self._store.writing() as connection:
-            stored = read_entry(connection, item.uid)
-            if not isinstance(stored, EquipmentEntry):
+            stored = _entry_for(connection, item)
+            if stored is None:
                 return self._write(connection, None, EquipmentEntry.checked({"item": item}))
-            if before is None:
-                dates = [each.calibrated_on or datetime.date.min for each in (item, stored.item)]
-                outdated = dates[0] < dates[1]
-            else:
-                found = {name: value for name, value in item if value != getattr(before, name)}
-                outdated = any(getattr(stored.item, name) not in (getattr(before, name), found[name]) for name in found)
-                item = stored.item.changed(**found)
-            if outdated:
-                raise conflict(connection, item.uid, stored.label)
-            return self._write(connection, stored, stored.with_item(item))
+            merged = _merged(stored.item, item, before)
+            if merged is None:
+                raise conflict(connection, stored.uid, stored.label)
+            return self._write(connection, stored, stored.with_item(merged))
 
     def jobs_of(self, uid: str) -> list[JobEntry]:
         """Return the jobs of a customer, a device or a piece of equipment, the last changed first."""
@@ -99,10 +95,9 @@ class Register:
                 raise InputError(_("No earlier job holds all of these devices. Choose one, or some of one job"))
 
             def refreshed(item: Equipment) -> Equipment | None:
-                entry = read_entry(connection, item.uid)
-                if not isinstance(entry, EquipmentEntry):
+                if (entry := _entry_for(connection, item)) is None:
                     return item
-                return None if entry.retired else entry.item
+                return None if entry.retired else entry.item.changed(uid=item.uid)
 
             lab = parsed(Lab, read_setting(connection, LAB) or "{}")
             return template_of(old, [each[old.uid] for each in visits], lab, refreshed)
@@ -153,6 +148,32 @@ class Register:
             )
         write_entry(self._store, connection, stored, entry)
         return entry
+
+
+def _entry_for(connection: sql.Connection, item: Equipment) -> EquipmentEntry | None:
+    """An item that was typed into a job has a uid of its own, and is known by maker, type and serial number."""
+    found = find_entries(connection, EquipmentEntry, ENTRIES.c.uid == item.uid)
+    if not found and item.serial.strip():
+        identity = EquipmentEntry.checked({"item": item}).identity
+        found = find_entries(connection, EquipmentEntry, ENTRIES.c.identity == identity)
+    return found[0] if found else None
+
+
+def _merged(stored: Equipment, item: Equipment, before: Equipment | None) -> Equipment | None:
+    """Return the register's item with what a job adds; None if that would undo a later change."""
+    if isinstance(stored, Thermostat) and isinstance(item, Thermostat):
+        old_lines = getattr(before, "characterisations", ())
+        stored = characterised(stored, [line for line in item.characterisations if line not in old_lines])
+        if before is None:
+            return stored
+        item = item.changed(characterisations=old_lines)
+    if before is None:
+        is_older = (item.calibrated_on or datetime.date.min) < (stored.calibrated_on or datetime.date.min)
+        return None if is_older else item.changed(uid=stored.uid)
+    found = {name: value for name, value in item if value != getattr(before, name)}
+    if any(getattr(stored, name) not in (getattr(before, name), value) for name, value in found.items()):
+        return None
+    return stored.changed(**found)
 
 
 def _with_due_date(stored: Entry | None, item: Equipment) -> Equipment:

@@ -45,8 +45,7 @@ def _planned(job: Job) -> dict[str, dict[str, object]]:
     answers = {}
     for place, answer in job.answers.items():
         kind = kinds.get(place.partition("/")[0])
-        planned = answer if kind is RunSettings else getattr(kind, "planned", ())
-        if kind and planned:
+        if kind and (planned := answer if kind is RunSettings else kind.planned):
             kept = kind.checked({name: value for name, value in answer.items() if name in planned})
             answers[place] = kept.model_dump(mode="json")
     return answers
