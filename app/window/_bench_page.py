@@ -11,7 +11,7 @@ from app.procedures.wiring import with_usual_wiring
 from app.window._channels_panel import ChannelsPanel
 from app.window._dialogs import confirm, file_to_open, file_to_save
 from app.window._links_panel import LinksPanel
-from app.window._page import Page
+from app.window._page import Page, scrolling
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
 from resources.folders import data_folder
@@ -46,6 +46,11 @@ class BenchPage(Page):
         ):
             panel.setContentsMargins(8, 8, 8, 8)
             self.tabs.addTab(panel, title)
+        further = QVBoxLayout()
+        further.addWidget(self._inputs)
+        further.addStretch(1)
+        self.tabs.addTab(scrolling(further), _("Exceptions"))
+        further.setContentsMargins(8, 8, 8, 8)
         self._open_button, save_button = QPushButton(_("Open bench…")), QPushButton(_("Save bench…"))
         self._open_button.clicked.connect(self.open_bench)
         save_button.clicked.connect(self.save_bench)
@@ -58,7 +63,6 @@ class BenchPage(Page):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.tabs, 1)
-        layout.addWidget(self._inputs)
 
     def refresh(self) -> None:
         job, locked = self.session.job, self.session.frozen or self.session.running

@@ -1,6 +1,7 @@
 """Messages, questions and file dialogs. All show plain text."""
 
 import re
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from resources.language import _
 
-__all__ = ["confirm", "file_to_open", "file_to_save", "tell"]
+__all__ = ["choose", "confirm", "file_to_open", "file_to_save", "tell"]
 
 
 def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:
@@ -19,6 +20,15 @@ def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
     return box
+
+
+def choose(parent: QWidget, text: str, choices: Mapping[str, Callable[[], object]]) -> None:
+    """Offer a choice of actions, and "Later", without holding the program up."""
+    box = tell(parent, text, alarm=True)
+    box.setStandardButtons(QMessageBox.StandardButton.NoButton)
+    for title, act in choices.items():
+        box.addButton(title, QMessageBox.ButtonRole.AcceptRole).clicked.connect(act)
+    box.setEscapeButton(box.addButton(_("Later"), QMessageBox.ButtonRole.RejectRole))
 
 
 def confirm(parent: QWidget, text: str, action: str) -> bool:

@@ -198,9 +198,8 @@ class JobView(QWidget):
         measures = bool(state and state.tasks)
         to_do = not session.frozen and any(each.measured < len(each.tasks) for each in session.states.values())
         self.live.setVisible(not self.page.whole_width and (session.running or bool(state and state.measured)))
-        self.verdict.show_findings(
-            [*(state.findings if state else ()), *(session.obstacles if measures and to_do else ())]
-        )
+        own = state.findings if state and step.page != "certificate" else ()  # that page lists them itself
+        self.verdict.show_findings([*own, *(session.obstacles if measures and to_do else ())])
         self.run_bar.setVisible(session.running)
         self.start_button.setVisible(to_do and not session.running and (measures or step.page == "budget"))
         self.start_button.setEnabled(not session.obstacles)

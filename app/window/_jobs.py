@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QMessageBox
 
-from app.window._dialogs import tell
+from app.window._dialogs import choose, tell
 from resources.language import _
 from widgets.background import Background
 
@@ -114,13 +113,11 @@ class Jobs(QObject):
 
     def _offer(self, entry: "JobEntry") -> None:
         text = _("The run of {job} was cut off. Its readings are stored, but its heat source may still be hot or cold.")
-        box = tell(self._window, text.format(job=entry.title), alarm=True)
-        box.setStandardButtons(QMessageBox.StandardButton.NoButton)
-        resume = box.addButton(_("Resume the run"), QMessageBox.ButtonRole.AcceptRole)
-        safe = box.addButton(_("Leave the bench safe"), QMessageBox.ButtonRole.ActionRole)
-        box.addButton(_("Later"), QMessageBox.ButtonRole.RejectRole)
-        resume.clicked.connect(lambda: self._take_up(entry.uid, lambda view: view.session.start()))
-        safe.clicked.connect(lambda: self._take_up(entry.uid, self._make_safe))
+        choices = {
+            _("Resume the run"): lambda: self._take_up(entry.uid, lambda view: view.session.start()),
+            _("Leave the bench safe"): lambda: self._take_up(entry.uid, self._make_safe),
+        }
+        choose(self._window, text.format(job=entry.title), choices)
 
     def _take_up(self, uid: str, then: Callable[["JobView"], object]) -> None:
         self.with_database(lambda database: database.close_interrupted(uid), lambda nothing: self.open(uid, then))

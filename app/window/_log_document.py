@@ -227,7 +227,8 @@ def _replay(curves: _Curves, gate: _Gate, stale: Event) -> tuple[Replay, list[tu
     if stale.is_set():
         return None
     names = [channel.name for channel in curves.channels]
-    result = replay(curves.times_s, curves.values, GateSettings(tolerance_k=gate.tolerance_k), gate.averaging_s, names)
+    settings = GateSettings(tolerance_k=gate.tolerance_k)
+    result = replay(curves.times_s, curves.values, settings, gate.averaging_s, names, cancel=stale)
     means: list[tuple[str, TypeA | None]] = []
     for channel in curves.channels:
         if result.average:

@@ -39,7 +39,10 @@ class User:
         return self.view.page
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+        with self.qtbot.captureExceptions() as errors:
+            self.qtbot.waitUntil(lambda: bool(errors or condition()), timeout=PATIENCE_MS)
+        if errors:
+            raise errors[0][1]
 
     def settle(self):
         self.until(lambda: not self.window.jobs.background.busy and not (self.view and self.view.session.busy))
