@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMargins, QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPageSize, QPainter, QWheelEvent
-from PySide6.QtPdf import QPdfDocument
+from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMargins, QRect, Qt
+from PySide6.QtGui import QImage, QKeyEvent, QKeySequence, QPageSize, QPainter, QWheelEvent
+from PySide6.QtPdf import QPdfDocument, QPdfDocumentRenderOptions
 from PySide6.QtPdfWidgets import QPdfView
 from PySide6.QtPrintSupport import QPrinter
 
@@ -15,6 +15,7 @@ from widgets.labels import plain_tip
 __all__ = ["PdfView", "a4_printer", "print_pdfs"]
 
 _PRINT_DPI = 400
+_STRIP_PX, _GAP_PX = 128, 3
 _POINTS_PER_INCH = 72
 _ZOOM_STEP = 1.2
 
@@ -87,6 +88,7 @@ def print_pdfs(printer: QPrinter, contents: Sequence[bytes]) -> None:
     painter, printed = QPainter(), 0
     if not painter.begin(printer):
         raise InputError(_("The printer cannot be used. Check that it is there, or that its file can be written"))
+    painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
     try:
         for content in [*contents] * copies:
             document = _opened(content)
@@ -105,10 +107,33 @@ def print_pdfs(printer: QPrinter, contents: Sequence[bytes]) -> None:
 
 
 def _paint(painter: QPainter, printer: QPrinter, document: QPdfDocument, page: int) -> None:
-    paper, size = printer.paperRect(QPrinter.Unit.DevicePixel), document.pagePointSize(page)
-    target = QRectF(QPointF(), size.scaled(paper.size(), Qt.AspectRatioMode.KeepAspectRatio))
-    target.moveCenter(paper.center())
-    painter.drawImage(target, document.render(page, (size * _PRINT_DPI / _POINTS_PER_INCH).toSize()))
+    """Paint strip by strip, because Qt keeps all Python threads waiting while it works on a picture.
+
+    A pixel is a whole number of the printer's dots, so that the strips meet without a seam.
+    """
+    paper = printer.paperRect(QPrinter.Unit.DevicePixel).size()
+    dots = max(1, round(printer.resolution() / _PRINT_DPI))
+    size = document.pagePointSize(page).scaled(paper / dots, Qt.AspectRatioMode.KeepAspectRatio).toSize()
+    options = QPdfDocumentRenderOptions()
+    options.setScaledSize(size)
+    top = 0
+    while top < size.height():
+        area = QRect(0, top, size.width(), min(_STRIP_PX, size.height() - top))
+        options.setScaledClipRect(area)
+        strip = QImage(area.size(), QImage.Format.Format_RGB32)
+        strip.fill(Qt.GlobalColor.white)
+        with QPainter(strip) as on_white:
+            on_white.drawImage(0, 0, document.render(page, area.size(), options))
+        area.setHeight(_height_between_lines(strip))
+        painter.drawImage(QRect(area.topLeft() * dots, area.size() * dots), strip.copy(area.translated(0, -top)))
+        top += area.height()
+
+
+def _height_between_lines(strip: QImage) -> int:
+    """Return where a strip can end without cutting through text: within the last run of equal rows, if it has one."""
+    rows = [bytes(strip.constScanLine(row)) for row in range(strip.height())]
+    ends = range(len(rows) - _GAP_PX, _STRIP_PX // 4, -1)
+    return next((end for end in ends if len(set(rows[end - _GAP_PX : end + _GAP_PX])) == 1), len(rows))
 
 
 def _opened(content: bytes) -> QPdfDocument:

@@ -1,8 +1,11 @@
 """A device's calibration certificate: PDF/A-3 with the digital certificate embedded."""
 
 import base64
+import os
 import re
 import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from app.procedures.issue import CertificateFiles, CertificateInputs, Issue
@@ -18,8 +21,9 @@ from budgets.errors import InputError
 from resources import resource_path
 from resources.language import _, using_language
 
-__all__ = ["missing", "render_certificate"]
+__all__ = ["missing", "render_certificate", "render_drafts"]
 
+_MOST_THREADS = 4
 _PANIC = re.compile(r'panicked with: "?(.*?)"?$', re.DOTALL)
 _TEMPLATE_LINE = re.compile(r"certificate\.typ:(\d+)")
 
@@ -37,16 +41,26 @@ def render_certificate(data: JobData, device: Device, issue: Issue | None) -> Ce
         raise InputError(
             _("{item} cannot be issued yet. {missing}").format(item=device.label, missing=" ".join(lacking))
         )
+    return _files(data.job.lab, *_composed(data, device, issue))
+
+
+def render_drafts(data: JobData, devices: Sequence[Device]) -> list[CertificateFiles]:
+    """Return the drafts of several devices. Each is typeset on another core while the next is worked out."""
+    with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1), "icepoint-typeset") as pool:
+        drafts = [pool.submit(_files, data.job.lab, *_composed(data, device, None)) for device in devices]
+        return [draft.result() for draft in drafts]
+
+
+def _composed(data: JobData, device: Device, issue: Issue | None) -> tuple[list[dict[str, object]], bytes]:
     contents = {code: Content(data, device, issue) for code in data.job.inputs(CertificateInputs).languages}
     parts = []
     for code, content in contents.items():
         with using_language(code):
             parts.append(template_part(content))
-    xml = dcc_bytes(contents)
-    return CertificateFiles(_pdf(data.job.lab, parts, xml), xml)
+    return parts, dcc_bytes(contents)
 
 
-def _pdf(lab: Lab, parts: list[dict[str, object]], xml: bytes) -> bytes:
+def _files(lab: Lab, parts: list[dict[str, object]], xml: bytes) -> CertificateFiles:
     """Typeset in a folder of its own, which is all that a lab's template can read."""
     import typst
 
@@ -63,7 +77,7 @@ def _pdf(lab: Lab, parts: list[dict[str, object]], xml: bytes) -> bytes:
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
         try:
-            return typeset(Path(folder, "frame.typ"), document)
+            return CertificateFiles(typeset(Path(folder, "frame.typ"), document), xml)
         except typst.TypstError as error:
             raise InputError(_cause(lab, error.message, error.diagnostic)) from error
 

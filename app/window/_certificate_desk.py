@@ -14,7 +14,7 @@ from app.procedures.items import Device
 from app.procedures.job_data import JobData
 from app.procedures.lab import Lab
 from app.records import IssuedCertificate
-from app.reports.certificate import missing, render_certificate
+from app.reports.certificate import missing, render_certificate, render_drafts
 from app.reports.job_files import certificate_paths, write_certificate
 from app.window._dialogs import confirm, file_to_save
 from app.window._letterhead import LetterheadDialog
@@ -37,10 +37,6 @@ class Version:
     def name(self) -> str:
         """What its files are called."""
         return self.issued.issue.number if self.issued else _("Draft {item}").format(item=self.device.label)
-
-    def files(self, data: JobData) -> CertificateFiles:
-        """Return the frozen files, or typeset the draft."""
-        return self.issued.files if self.issued else render_certificate(data, self.device, None)
 
 
 class CertificateDesk(QObject):
@@ -102,7 +98,7 @@ class CertificateDesk(QObject):
             done = ngettext("{count} certificate is printed.", "{count} certificates are printed.", len(versions))
             session.said.emit(_("Printing…"))
             session.compute(
-                lambda: print_pdfs(printer, [version.files(data).pdf for version in versions]),
+                lambda: print_pdfs(printer, [files.pdf for files in _files(data, versions)]),
                 lambda nothing: session.said.emit(done.format(count=len(versions))),
             )
 
@@ -183,7 +179,7 @@ class CertificateDesk(QObject):
             return
 
         def write() -> None:
-            for path, files in zip(paths, [version.files(data) for version in versions], strict=True):
+            for path, files in zip(paths, _files(data, versions), strict=True):
                 write_certificate(path, files)
 
         done = ngettext(
@@ -193,3 +189,9 @@ class CertificateDesk(QObject):
         )
         session.said.emit(_("Saving…"))
         session.compute(write, lambda nothing: session.said.emit(done.format(count=len(paths), folder=paths[0].parent)))
+
+
+def _files(data: JobData, versions: Sequence[Version]) -> list[CertificateFiles]:
+    """Return the frozen files of what is issued, and typeset the drafts."""
+    drafts = iter(render_drafts(data, [version.device for version in versions if not version.issued]))
+    return [version.issued.files if version.issued else next(drafts) for version in versions]

@@ -7,7 +7,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QFormLayout,
     QGridLayout,
     QHBoxLayout,
     QPushButton,
@@ -19,7 +18,7 @@ from app.procedures.evaluation import calibration_of
 from app.procedures.issue import CertificateInputs
 from app.procedures.job_data import JobData
 from app.procedures.steps import Step
-from app.reports.certificate import missing
+from app.reports.certificate import missing, render_certificate
 from app.window._certificate_desk import CertificateDesk, Version
 from app.window._page import Page, scrolling
 from app.window._session import JobSession
@@ -97,11 +96,12 @@ class CertificatePage(Page):
         return button
 
     def _lay_out(self) -> None:
-        self._choice = QFormLayout()
+        choice = QHBoxLayout()
         for label, box in ((_("Device"), self.device), (_("Certificate"), self.version)):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            self._choice.addRow(label, box)
-        self._choice.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+            box.setAccessibleName(label)
+            box.setToolTip(label)
+            choice.addWidget(box)
         details = QVBoxLayout()
         for widget in (self.form, self.letterhead_button, self.lab_button):
             details.addWidget(widget)
@@ -117,7 +117,8 @@ class CertificatePage(Page):
         side.setFixedWidth(self.fontMetrics().averageCharWidth() * 60)
         controls = QVBoxLayout(side)
         controls.setContentsMargins(0, 0, 6, 0)
-        controls.addLayout(self._choice)
+        controls.addLayout(choice)
+        controls.addSpacing(4)
         controls.addWidget(scrolling(details), 1)
         controls.addLayout(actions)
         layout = QHBoxLayout(self)
@@ -131,7 +132,7 @@ class CertificatePage(Page):
             self.device.setCurrentIndex(min(index, len(devices) - 1))
         self._versions = self.desk.versions(devices[self.device.currentIndex()]) if devices else []
         _replace_entries(self.version, [_version_title(version) for version in self._versions])
-        self._choice.setRowVisible(self.version, len(self._versions) > 1)
+        self.version.setVisible(len(self._versions) > 1)
         self.all_devices.setVisible(len(devices) > 1)
 
     def _in_view(self) -> Version | None:
@@ -183,6 +184,7 @@ class CertificatePage(Page):
             button.setEnabled(ready and shown is not None and bool(shown.pdf))
         self.amend_button.setVisible(session.frozen and ready)
         drafts = [version for version in self._chosen() if not version.issued]
+        self.issue_button.setVisible(bool(drafts))
         complete = shown is not None and not shown.missing
         self.issue_button.setEnabled(
             ready and complete and bool(drafts) and not (session.data.simulated or session.running)
@@ -225,7 +227,7 @@ def _preview(data: JobData, version: Version) -> _Preview:
     if not data.job.lab.country.strip():
         warnings.append(_("The digital certificate lacks the laboratory's country code. Enter it in the letterhead."))
     try:
-        return _Preview(data, version, version.files(data).pdf, lacking, warnings)
+        return _Preview(data, version, render_certificate(data, version.device, None).pdf, lacking, warnings)
     except InputError as error:
         return _Preview(data, version, b"", [str(error), *lacking], warnings)
 

@@ -130,7 +130,7 @@ def _statements(content: Content) -> Iterator[Element]:
     if job.order.place.strip():
         yield _statement(Note(_("Place of calibration"), job.order.place))
     yield from map(_statement, (*calibration.statements, *content.closing))
-    if curve := getattr(calibration, "curve", None):
+    if curve := calibration.curve:
         names = (
             (_("Lowest temperature"), "basic_validityRangeMin"),
             (_("Highest temperature"), "basic_validityRangeMax"),
@@ -170,7 +170,7 @@ def _measurements(content: Content) -> Element:
         node("usedMethods", methods),
         node("measuringEquipments", map(_equipment, content.equipment)) if content.equipment else None,
         node("influenceConditions", conditions) if conditions else None,
-        node("results", results, curve_result(getattr(calibration, "curve", None))),
+        node("results", results, curve_result(calibration.curve)),
     )
     return node("measurementResults", result)
 
