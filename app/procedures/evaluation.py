@@ -122,7 +122,9 @@ def _calibration(data: JobData, device: Device) -> Calibration:
             conditions += step.notes(data, device)
         except InputError as error:
             findings.append(Finding("open", f"{_(step.title)}: {error}"))
-    if calibration.points and (by_hand := [each.title for each in data.used_attempts() if each.opened_by == "hand"]):
+    tasks = [task for step in data.procedure.steps_of(data.job) for task in step_state(data, step).tasks]
+    by_hand = [task.title for task in tasks if (attempt := data.measured(task.key)) and attempt.opened_by == "hand"]
+    if calibration.points and by_hand:
         text = _("The technician, not the stability gate, started the averaging for: {tasks}.")
         conditions.append(Note(_("Stability"), text.format(tasks="; ".join(by_hand))))
     findings += (

@@ -23,7 +23,7 @@ def _nothing(*arguments: object) -> tuple[()]:
     return ()
 
 
-def _always(job: Job) -> bool:
+def _always(subject: object) -> bool:
     return True
 
 
@@ -45,6 +45,8 @@ class Step:
     inputs: tuple[type[Inputs], ...] = ()
     device_inputs: type[Inputs] | None = None
     """Asked of each device, as a table. The job is the context of all `Ask.choices`."""
+    asks: Callable[[Any], bool] = _always
+    """Which devices have a row in that table."""
     check: Callable[["JobData"], Sequence[Finding]] = _nothing
     exhibits: Callable[["JobData"], Sequence[Exhibit]] = _nothing
     rows: Callable[["JobData", Any, float], Sequence[Quantity]] = _nothing

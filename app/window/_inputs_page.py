@@ -2,6 +2,7 @@
 
 import datetime
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from app.procedures.equipment import Equipment
@@ -41,7 +42,7 @@ class InputsPage(Page):
         self._problem = TextLabel(tone="muted")
         self._shown: JobData | None = None
         self._to_keep: list[Equipment] = []
-        self._body = QWidget()
+        self._body, self._measurements = QWidget(), QWidget()
         self._lay_out()
         session.run.status_changed.connect(self._show_tasks)
 
@@ -75,20 +76,21 @@ class InputsPage(Page):
         skipping.addWidget(self.reason, 1)
         buttons = QHBoxLayout()
         buttons.addWidget(self.measure_button)
-        buttons.addWidget(self.keep_button)
         buttons.addStretch()
-        measurements = QVBoxLayout()
+        measurements = QVBoxLayout(self._measurements)
+        measurements.setContentsMargins(0, 0, 0, 0)
         measurements.addWidget(self.tasks)
         measurements.addLayout(buttons)
         measurements.addStretch()
         results = QHBoxLayout()
         results.setSpacing(12)
-        results.addLayout(measurements, 2)
+        results.addWidget(self._measurements, 2)
         results.addWidget(self.exhibits, 3)
         body = self._order = QVBoxLayout(self._body)
         body.setContentsMargins(0, 0, 0, 0)
         body.addWidget(self.inputs)
         body.addLayout(results)
+        body.addWidget(self.keep_button, alignment=Qt.AlignmentFlag.AlignLeft)
         body.addWidget(self._problem)
         content = QVBoxLayout()
         content.addLayout(skipping)
@@ -123,7 +125,7 @@ class InputsPage(Page):
         if self.isHidden():
             return
         tasks = self._own_tasks()
-        self.tasks.setVisible(bool(tasks))
+        self._measurements.setVisible(bool(tasks))
         rows = tuple((task.title, self._state_of(task)) for task in tasks)
         self.tasks.set_table(Table(_("Measurements"), (Column(_("Measurement")), Column(_("State"))), rows))
         self._show_button()

@@ -6,6 +6,7 @@ import importlib
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from app.procedures.evaluation import StepState
 from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
 from app.window._dialogs import choose, confirm, tell
@@ -197,7 +198,7 @@ class JobView(QWidget):
         state = session.states.get(step.key)
         measures = bool(state and state.tasks)
         to_do = not session.frozen and any(each.measured < len(each.tasks) for each in session.states.values())
-        self.live.setVisible(not self.page.whole_width and (session.running or bool(state and state.measured)))
+        self.live.setVisible(not self.page.whole_width and self._has_trend(state))
         own = state.findings if state and step.page != "certificate" else ()  # that page lists them itself
         self.verdict.show_findings([*own, *(session.obstacles if measures and to_do else ())])
         self.run_bar.setVisible(session.running)
@@ -210,6 +211,11 @@ class JobView(QWidget):
         )
         self.back_button.setEnabled(index > 0)
         self.next_button.setVisible(index < len(self._steps) - 1)
+
+    def _has_trend(self, state: StepState | None) -> bool:
+        """Where every reading is typed in, the trend would be all but empty."""
+        states = self.session.states.values() if self.session.running else [state] if state and state.measured else []
+        return any(channel.by != "typed" for each in states for task in each.tasks for channel in task.channels)
 
     def _step_to_take_up(self) -> Step:
         """The first step with something to do, else the budget."""

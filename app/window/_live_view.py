@@ -35,7 +35,10 @@ class _Layout:
 
     @classmethod
     def of(cls, data: JobData) -> "_Layout":
-        channels = sorted(_channels(data).values(), key=lambda channel: not channel.is_reference)
+        places = {uid: place for place, uid in enumerate(data.job.items)}
+        channels = sorted(
+            _channels(data).values(), key=lambda each: (not each.is_reference, places.get(each.key, math.inf))
+        )
         shown = [channel for channel in channels if channel.gives_temperature]
         unit = "°C" if shown or not channels else channels[0].unit
         shown = shown or [channel for channel in channels if channel.unit == unit]

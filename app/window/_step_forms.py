@@ -45,13 +45,15 @@ class StepForms(QWidget):
             form.set_value(job.inputs(kind), job)
             form.set_read_only(frozen)
         if self.table and self._step.device_inputs:
-            rows = [job.inputs(self._step.device_inputs, device) for device in job.devices]
-            self.table.set_value(rows, job, [device.label for device in job.devices])
+            devices = list(filter(self._step.asks, job.devices))
+            rows = [job.inputs(self._step.device_inputs, device) for device in devices]
+            self.table.set_value(rows, job, [device.label for device in devices])
+            self.table.setVisible(bool(devices))
             self.table.set_read_only(frozen)
 
     def _take_rows(self, rows: Sequence[Inputs]) -> None:
         job = self._session.job
-        for device, row in zip(job.devices, rows, strict=True):
+        for device, row in zip(filter(self._step.asks, job.devices), rows, strict=True):
             if row != job.inputs(type(row), device):
                 job = job.with_inputs(row, device)
         self._session.edit(job)

@@ -256,6 +256,7 @@ CIRCUIT = Step(
     applies=lambda job: bool(_resistors(job)),
     inputs=(Circuit,),
     device_inputs=CircuitChecks,
+    asks=lambda device: device.kind == "resistance",
     check=_check,
     exhibits=_exhibits,
     rows=_rows,

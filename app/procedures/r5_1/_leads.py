@@ -182,6 +182,7 @@ LEADS = Step(
     ),
     applies=lambda job: bool(_with_leads(job)),
     device_inputs=Leads,
+    asks=lambda device: device.kind == "resistance" and device.wires < 4,
     check=lambda data: each_device(_with_leads(data.job), lambda device: _check_device(data, device)),
     exhibits=_exhibits,
     rows=_rows,

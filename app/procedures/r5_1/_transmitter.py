@@ -70,6 +70,7 @@ TRANSMITTER = Step(
     ),
     applies=lambda job: bool(_transmitters(job)),
     device_inputs=Surroundings,
+    asks=lambda device: device.kind == "transmitter",
     check=lambda data: each_device(_transmitters(data.job), lambda device: _check_device(data, device)),
     rows=_rows,
     notes=_notes,

@@ -100,10 +100,10 @@ class Measurement:
         sentences, hands = run.chores.before(task)
         if sentences and task.output and task.output.source in run.station.links:
             chores = [*chores, *run.station.make_safe([task.output.source])]
-        if (chores or sentences) and not self._is_simulated():
+        if chores or sentences:
             question = Question(" ".join((*chores, *sentences)))
             try:
-                while self._answer(question) is None:
+                while not self._is_simulated() and self._answer(question) is None:
                     self._cycle()
                     self._say("waiting", _("Waiting for you"), question=question)
             except _EndedError:

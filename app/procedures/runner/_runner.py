@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 
 from app.procedures._bench_check import set_point_findings
 from app.procedures.evaluation import obstacles
+from app.procedures.fitness import unfit_today
 from app.procedures.job import RunSettings
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Logbook
@@ -67,7 +68,7 @@ class Runner:
         return end
 
     def _take_tasks(self, station: Station) -> RunEnd:
-        if found := obstacles(self.data):
+        if found := obstacles(self.data) or unfit_today(self.data):
             raise RunFaultError(found[0].text)
         station.connect(uid for task in self.data.plan for uid in _instruments(task))
         # A source may still be hot from a run that was cut off.
@@ -104,7 +105,9 @@ class Runner:
         if finding := next(set_point_findings(self.data.job, [task]), None):
             raise RunFaultError(finding.text)
         run.station.connect(_instruments(task))
-        needed = {uid: None for uid in (task.source, task.output.source if task.output else "") if uid}
+        # A few millivolts or ohms that were dialled by hand harm nothing if they stay.
+        driven = task.output.source if task.output and task.output.source in run.station.links else ""
+        needed = {uid: None for uid in (task.source, driven) if uid}
         alarms = {uid: run.station.make_safe([uid]) for uid in self._live_sources if uid not in needed}
         self._live_sources = needed | {uid: None for uid, alarm in alarms.items() if alarm}
         recorded = Measurement(run, task, later_s).take([text for alarm in alarms.values() for text in alarm])

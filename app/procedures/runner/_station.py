@@ -116,7 +116,9 @@ class Station:
 def make_safe(job: Job) -> list[str]:
     """Leave every source of a job safe, as after a run that was cut off. Return what needs a hand."""
     with Station(job) as station:
-        return station.make_safe([uid for uid, item in job.items.items() if item.role not in (None, "readout")])
+        roles = {uid: item.role for uid, item in job.items.items()}
+        linked = [uid for uid in job.bench.links if roles.get(uid) == "electrical source"]
+        return station.make_safe([*(uid for uid, role in roles.items() if role == "heat source"), *linked])
 
 
 def read_once(job: Job, channels: Sequence[Channel], traffic: Traffic | None = None) -> list[Reading | None]:

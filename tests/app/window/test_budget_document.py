@@ -129,7 +129,7 @@ def test_a_budget_without_result_opens_to_be_put_right(document, user, do, tmp_p
 
 
 def test_a_shipped_template_is_saved_elsewhere_with_its_steps(qtbot, document, do, tmp_path):
-    do("New from template…", template(qtbot, "DKD-R 5-1 (2023), table 5", 16))
+    do("New from template…", template(qtbot, "DKD-R 5-1 (2023), table 5", 17))
     assert document.editor.budget() == example("r5-1-2023-table-5")
     do("Save budget", file=tmp_path / "mine")
     do("New budget")
@@ -144,7 +144,7 @@ def test_the_labs_template_is_offered_and_replaced_only_on_request(qtbot, docume
     do("Save as template…", Button.Cancel)
     assert lab_templates()[0].read() == three_four()
     do("Save as template…", Button.Yes)
-    do("New from template…", template(qtbot, "This lab", 17), Button.Discard)
+    do("New from template…", template(qtbot, "This lab", 18), Button.Discard)
     assert (document.title, user.u) == ("Bath", pytest.approx(0.004))
 
 
