@@ -24,6 +24,9 @@ _Key = QKeySequence.StandardKey
 _TOOLS = (
     (N_("Converter"), "widgets.converter", "Converter"),
     (N_("Curve fit"), "widgets.curve_fit", "CurveFitView"),
+    (N_("Measurement planner"), "widgets.precision", "PlannerView"),
+    (N_("Self-heating factor"), "widgets.precision", "SelfHeatingView"),
+    (N_("Noise and drift"), "widgets.precision", "NoiseView"),
 )
 
 
