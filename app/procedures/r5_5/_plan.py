@@ -109,7 +109,7 @@ def _tasks(job: Job, device: Instrument, span: Range) -> Iterator[Task]:
             continue
         names = {"device": device.label, "temperature": celsius(t_c), "range": span.title}
         first = f"{wiring} {_('Set {device} to {temperature}.').format(**names)}"
-        later = _("Set {device} to {temperature}. It is wired and set for: {range}.").format(**names)
+        later = _("Set {device} to {temperature}. It stays wired for “{range}”.").format(**names)
         yield replace(task, setup=later if number else first, hands=(*hands, Hand(device.uid, "dial", t_c)))
 
 
@@ -135,7 +135,7 @@ def _wiring(job: Job, device: Instrument, span: Range) -> str:
         text = _("Connect {device} to {standard} with two leads, and run its two sense leads to the same terminals.")
     else:
         text = _("Connect {device} to {standard} as the diagram shows.")
-    return " ".join(each.format(**names) for each in (text, _("Set {device} to: {range}.")))
+    return " ".join(each.format(**names) for each in (text, _("On {device}, select “{range}”.")))
 
 
 def _hands(job: Job, device: Instrument, span: Range, channel: Channel) -> Iterator[Hand]:
