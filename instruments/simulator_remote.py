@@ -1,6 +1,7 @@
 """The clock, hands and eyes of a simulated bench, reached over the link to any of its instruments.
 
 A *target* is the name of a thing on the bench, or a channel of this instrument, which stands for what is wired to it.
+An instrument's identity stands for its name, also as a value.
 
 =========  ==========================  ===========================================================================
 Action     Target                      Value

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from budgets.errors import InputError
 from instruments.simulator._places import rounded
 from instruments.simulator._scenario import LOOP, Decade
-from instruments.simulator._state import State, named
+from instruments.simulator._state import State, named, serial_number
 from resources.language import _
 
 __all__ = ["act", "number", "resolve"]
@@ -16,19 +16,27 @@ def act(state: State, target: str, action: str, value: str, instrument: str = ""
     """Carry out an action on a thing, or on a channel of the instrument through which it was asked for."""
     if action == "connect":
         sockets, socket = _socket(state, target, instrument)
-        sockets[socket] = state.connectable(value)
+        name, slash, part = value.partition("/")
+        first_wired = getattr(state.things.get(instrument), "channels", {})
+        sockets[socket] = state.connectable(first_wired[name] + slash + part if name in first_wired else value)
     elif action in _ACTIONS:
-        _ACTIONS[action](state, resolve(state, target, instrument), value)
+        _ACTIONS[action](state, resolve(state, target, instrument), _by_identity(state, value))
     else:
         raise InputError(_("The simulated bench does not know the action {action}.").format(action=repr(action)))
 
 
 def resolve(state: State, target: str, instrument: str) -> str:
     """Return the name of the thing that a target stands for."""
+    target = _by_identity(state, target)
     if instrument in state.channels:
-        return state.channels[instrument].get(target) or target
+        return state.channels[instrument].get(target, "").removesuffix(LOOP) or target
     # An instrument without channels is itself meant, however its one channel is called.
     return instrument if instrument and target in ("", "1") and target not in state.things else target
+
+
+def _by_identity(state: State, text: str) -> str:
+    known = (name for name in state.things if serial_number(name) in text)
+    return next(known, text) if "SIMULATED" in text else text
 
 
 def number(text: str) -> float:

@@ -2,11 +2,10 @@
 
 import math
 import re
-import zlib
 from collections.abc import Callable, Mapping
 from typing import ClassVar, TypeVar
 
-from instruments.simulator._state import State
+from instruments.simulator._state import State, serial_number
 
 __all__ = ["CommandError", "Handler", "Instrument", "choice", "constant", "decimal", "switch"]
 
@@ -89,7 +88,7 @@ class Instrument:
         self.state = state
         self.name = name
         self.errors: list[int] = []
-        self.identity = f"{self.maker_and_model},SIMULATED-{zlib.crc32(name.encode()) % 10000:04},{self.firmware}"
+        self.identity = f"{self.maker_and_model},{serial_number(name)},{self.firmware}"
         common = {"*IDN?": constant(self.identity), "*CLS": self._clear, "*OPC?": constant("1")}
         self._patterns = [(_pattern(header), handler) for header, handler in (common | self.commands()).items()]
         self._known: dict[str, Handler] = {}

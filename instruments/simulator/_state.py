@@ -4,6 +4,7 @@ import math
 import random
 import threading
 import time
+import zlib
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -33,13 +34,18 @@ from instruments.simulator._scenario import (
 )
 from resources.language import _
 
-__all__ = ["State", "named"]
+__all__ = ["State", "named", "serial_number"]
 
 _T = TypeVar("_T")
 
 _STEP_S = 5.0
 _LONGEST_ADVANCE_S = 31 * 86400.0
 _WITH_LEADS = (ResistanceThermometer, TransmitterProbe, Resistor, Decade, Source, Simulator)
+
+
+def serial_number(name: str) -> str:
+    """Return what stands in an instrument's identity."""
+    return f"SIMULATED-{zlib.crc32(name.encode()) % 10000:04}"
 
 
 def named(things: Mapping[str, _T], name: str) -> _T:

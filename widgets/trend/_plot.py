@@ -195,6 +195,7 @@ class TrendPlot(QWidget):
         self._canvas.ci.setContentsMargins(2, 6, 8, 2)
         self._upper, self._lower = Pane(labelled=True), Pane(labelled=False)
         self._caption = pg.TextItem(_("Device − reference"))
+        self._caption.setZValue(10)
         self._caption.setParentItem(self._lower.view)
         self._canvas.addItem(self._upper.plot, 0, 0)
         self._canvas.addItem(self._lower.plot, 1, 0)
@@ -297,6 +298,9 @@ class TrendPlot(QWidget):
         set_point = self._draw_set_points(start_s, end_s)
         least = _LEAST_RANGE if self._unit == "°C" else _LEAST_RANGE / 100
         self._upper.scale_to(scaled[:, : self._count], shown, least, set_point)
+        if self._mode == "all":  # the differences while the temperature ramps would flatten those that count
+            kept = [(times_s >= span.start_s) & (times_s <= (span.end_s or end_s)) for span in self._spans]
+            scaled = values[np.any(kept, axis=0)] if np.any(kept) else scaled
         self._lower.scale_to(scaled[:, self._count :], shown, least * self._factor)
 
     def _draw_set_points(self, start_s: float, end_s: float) -> float | None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from app.procedures.bench import Wire
 from app.procedures.runner._station import Station
 from app.procedures.tasks import Channel, Hand, Task
 from budgets.numbers import format_number
@@ -89,14 +90,23 @@ class SimulatedTechnician:
         return None if math.isnan(value) else value
 
     def _reach(self, target: str) -> tuple[SimulatorRemote, str]:
-        """A probe is found by its channel where it has one, since a user may have given it any name."""
-        links, wire = self._station.links, self._station.job.bench.wiring.get(target)
-        if wire and wire.channel and wire.instrument in links and not self._station.job.sample:
-            return links[wire.instrument].instrument.simulator, wire.channel
+        """Return the link on which a thing is known by the name that goes with it."""
+        links = self._station.links
         answering = [link for link in links.values() if not link.problem] or list(links.values())
-        return answering[0].instrument.simulator, self._name(target)
+        wire = self._wire(target)
+        return (links[wire.instrument] if wire else answering[0]).instrument.simulator, self._name(target)
+
+    def _wire(self, uid: str) -> Wire | None:
+        job = self._station.job
+        wire = job.bench.wiring.get(uid)
+        return wire if wire and wire.channel and wire.instrument in self._station.links and not job.sample else None
 
     def _name(self, text: str) -> str:
+        """A demo's things have the simulator's names. A user's are found by their channel or their identity."""
         uid, slash, rest = text.partition("/")
+        if wire := self._wire(uid):
+            return wire.channel + slash + rest
+        if uid in self._station.links and not self._station.job.sample:
+            return str(self._station.links[uid].instrument.identity)
         item = self._station.job.items.get(uid)
         return text if item is None else item.name + slash + rest

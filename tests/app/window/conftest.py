@@ -84,6 +84,7 @@ class User:
         self.click(self.view.start_button)
         self.until(lambda: not self.view.session.running)
         self.settle()
+        assert self.view.panel.text().startswith("DONE"), self.view.panel.text()
 
     def will_choose(self, path):
         for dialog in ("getSaveFileName", "getOpenFileName"):
