@@ -1,7 +1,6 @@
 """One catalogue of translations for window, messages, workbook and certificate."""
 
 import gettext
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -66,13 +65,7 @@ def _known(code: str) -> str:
 
 @cache
 def _catalogue(code: str) -> gettext.NullTranslations:
-    source = resource_path("translations", f"{code}.po")
-    if not source.exists():
+    if code == "en":
         return gettext.NullTranslations()
-    from babel.messages import mofile, pofile
-
-    compiled = io.BytesIO()
-    with source.open("rb") as file:
-        mofile.write_mo(compiled, pofile.read_po(file))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)
+    with resource_path("translations", f"{code}.mo").open("rb") as compiled:
+        return gettext.GNUTranslations(compiled)

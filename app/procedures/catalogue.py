@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from app.procedures.demo import Demo
     from app.procedures.steps import Procedure
 
-__all__ = ["FIRST_DEMO", "demo_named", "demo_titles", "procedure_named", "procedure_titles"]
+__all__ = ["FIRST_DEMO", "demo_named", "demo_titles", "manual_page", "procedure_named", "procedure_titles"]
 
 # key: (title, the package whose PROCEDURE it is)
 _PROCEDURES = {
@@ -39,6 +39,11 @@ FIRST_DEMO = "dry-block"
 def procedure_titles() -> dict[str, str]:
     """Return the key and title of each procedure."""
     return {key: _(title) for key, (title, _package) in _PROCEDURES.items()}
+
+
+def manual_page(key: str) -> str:
+    """Return the file of the manual that describes a procedure."""
+    return f"dkd-r-{key[1:]}.md" if key.startswith("r5-") else "precision-tools.md"
 
 
 def procedure_named(key: str) -> "Procedure":

@@ -35,6 +35,8 @@ _Button = QMessageBox.StandardButton
 class BudgetDocument(QWidget):
     """The page for a stand-alone budget. ``actions()`` are the entries of the Budget menu."""
 
+    manual_page = "budgets.md"
+
     title_changed = Signal(str)
     wanted = Signal()
     """The page has something to show, so the window should bring it to the front."""

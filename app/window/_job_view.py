@@ -6,6 +6,7 @@ import importlib
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from app.procedures.catalogue import manual_page
 from app.procedures.evaluation import StepState
 from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
@@ -81,6 +82,12 @@ class JobView(QWidget):
             )
             self._stack.addWidget(page)
         return self._pages[self._step.key]
+
+    @property
+    def manual_page(self) -> str:
+        """The page of the manual for the step in view."""
+        pages = {"budget": "budgets.md", "certificate": "certificates.md", "bench": "instruments.md"}
+        return pages.get(self._step.page) or manual_page(self.session.job.procedure)
 
     @property
     def status_text(self) -> str:

@@ -52,6 +52,8 @@ class _Curves:
 class LogDocument(QWidget):
     """Replays the ticked channels through the gate together, as a run would; the first ticked is the reference."""
 
+    manual_page = "logs.md"
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._background = Background(self)

@@ -27,7 +27,9 @@ _LONGEST_TAB = 48
 
 
 class MainWindow(QMainWindow):
-    """A document is any widget with a ``title``; it may have ``title_changed``, ``may_close`` and ``status_text``."""
+    """A document is any widget with a ``title``; it may have ``title_changed``, ``may_close``, ``status_text``
+    and ``manual_page``.
+    """
 
     unexpected = Signal(str, str)
     """An error and the log that holds it. Any thread may emit this."""
@@ -84,6 +86,11 @@ class MainWindow(QMainWindow):
         tool = kind()
         tool.title = title
         return self.add_document(tool)
+
+    def open_manual(self) -> None:
+        """Show the manual, at the page for what is in front."""
+        page = getattr(self.tabs.currentWidget(), "manual_page", "")
+        self.open_tool("app.window._manual", "Manual", _("Manual")).show_page(page)
 
     def open_demo(self, name: str) -> None:
         """Open a sample job on a simulated bench."""
