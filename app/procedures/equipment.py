@@ -19,6 +19,7 @@ __all__ = [
     "AnyEquipment",
     "Bridge",
     "Characterisation",
+    "ElectronicJunction",
     "Equipment",
     "Figures",
     "FixedPointCell",
@@ -238,6 +239,26 @@ class ThermocoupleWires(Equipment):
     drift_mv: Annotated[_Size, Ask(_DRIFT, "mV", shown_in="µV", hint=_DRIFT_HINT)] = None
 
 
+class ElectronicJunction(Equipment):
+    """A calibrated circuit or cooler that stands in for an ice point (DKD-R 5-5, 4.4)."""
+
+    title = N_("Electronic junction")
+
+    kind: Literal["junction"] = "junction"
+    type: Annotated[
+        str, Ask(N_("Thermocouple type"), choices={"": N_("Any"), **{letter: letter for letter in "BEJKNRST"}})
+    ] = ""
+    offset_k: Annotated[
+        float | None, Ask(N_("Offset"), "K", hint=N_("How much warmer than 0 °C the junction is that it stands for."))
+    ] = None
+    expanded_k: Annotated[_Size, Ask(_CALIBRATION, "K")] = None
+    k: _CoverageFactor = 2.0
+    drift_k: Annotated[_Size, Ask(_DRIFT, "K", hint=_DRIFT_HINT)] = None
+    ambient_k: Annotated[
+        _Size, Ask(N_("Effect of its temperature ±"), "K", hint=N_("Its coefficient times the room's swing."))
+    ] = None
+
+
 class Characterisation(Record):
     """How even and steady a bath or block is at one temperature, as half-widths (DKD-R 5-1, 7)."""
 
@@ -290,7 +311,8 @@ AnyEquipment = Annotated[
     | StandardResistor
     | FixedPointCell
     | SignalSource
-    | ThermocoupleWires,
+    | ThermocoupleWires
+    | ElectronicJunction,
     Field(discriminator="kind"),
 ]
 EQUIPMENT_KINDS: tuple[type[Equipment], ...] = (
@@ -302,4 +324,5 @@ EQUIPMENT_KINDS: tuple[type[Equipment], ...] = (
     FixedPointCell,
     SignalSource,
     ThermocoupleWires,
+    ElectronicJunction,
 )

@@ -3,7 +3,14 @@
 from dataclasses import replace
 
 from app.procedures import common_steps
-from app.procedures.equipment import FixedPointCell, Meter, ReferenceThermometer, SignalSource, ThermocoupleWires
+from app.procedures.equipment import (
+    ElectronicJunction,
+    FixedPointCell,
+    Meter,
+    ReferenceThermometer,
+    SignalSource,
+    ThermocoupleWires,
+)
 from app.procedures.r5_5._bench import BENCH, TIMING, channels
 from app.procedures.r5_5._calibration import calibration
 from app.procedures.r5_5._conformity import CONFORMITY
@@ -21,7 +28,7 @@ PROCEDURE = Procedure(
     key="r5-5",
     method="DKD-R 5-5 (09/2018)",
     device=Instrument,
-    equipment=(SignalSource, Meter, ThermocoupleWires, FixedPointCell, ReferenceThermometer),
+    equipment=(SignalSource, Meter, ThermocoupleWires, FixedPointCell, ElectronicJunction, ReferenceThermometer),
     steps=(
         common_steps.ORDER,
         INSPECTION,

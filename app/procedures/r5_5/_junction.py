@@ -2,14 +2,14 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from app.procedures.equipment import FixedPointCell, ReferenceThermometer, ThermocoupleWires
+from app.procedures.equipment import ElectronicJunction, FixedPointCell, ReferenceThermometer, ThermocoupleWires
 from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require, source_note
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
@@ -43,6 +43,7 @@ _KINDS = {"ice": N_("Ice point"), "block": N_("Measured copper block"), "electro
 _LARGEST_OFFSET_K = 2.0  # so far the tangent at 0 °C stands for every reference function within 0.01 K
 _BLOCK_SURPRISE_K = 10.0
 _ANNEX_TERMINALS_C = (23.0, 30.0)
+_Item = FixedPointCell | ElectronicJunction | ReferenceThermometer
 _Terminals = Annotated[float | None, Field(ge=5, le=80)]
 
 
@@ -50,15 +51,18 @@ def _is_warm(junction: "Junction") -> bool:
     return junction.kind != "ice"
 
 
-def _candidates(job: Job) -> list[FixedPointCell] | list[ReferenceThermometer]:
-    if job.inputs(Junction).kind == "block":
-        return job.bench.all(ReferenceThermometer)
-    return [cell for cell in job.bench.all(FixedPointCell) if cell.point == "ice"]
+def _candidates(job: Job) -> Sequence[_Item]:
+    kind = job.inputs(Junction).kind
+    if kind == "ice":
+        return [cell for cell in job.bench.all(FixedPointCell) if cell.point == "ice"]
+    return job.bench.all(ReferenceThermometer) if kind == "block" else job.bench.all(ElectronicJunction)
 
 
 def _choices(job: Job) -> Mapping[str, str]:
     labels = {item.uid: item.label for item in _candidates(job)}
-    return {"": next(iter(labels.values()))} if len(labels) == 1 and not job.inputs(Junction).item else labels
+    if len(labels) == 1 and not job.inputs(Junction).item:
+        return {"": next(iter(labels.values()))}
+    return {"": _("The one that fits"), **labels}
 
 
 class Junction(Inputs):
@@ -72,7 +76,7 @@ class Junction(Inputs):
         str,
         Ask(
             N_("On the bench"),
-            hint=N_("The block's thermometer. An ice point or electronic junction is a fixed point at 0 °C there."),
+            hint=N_("The ice point, the block's thermometer or the electronic junction, where there are several."),
             choices=_choices,
         ),
     ] = ""
@@ -112,13 +116,17 @@ class Junction(Inputs):
     ] = None
 
 
-def junction_item(job: Job) -> FixedPointCell | ReferenceThermometer:
-    """Return the ice point, the electronic junction or the block's thermometer."""
-    junction, candidates = job.inputs(Junction), _candidates(job)
-    if not candidates and junction.kind == "block":
-        raise InputError(_("Put the reference thermometer that measures the block on the bench."))
+def junction_item(job: Job, letter: str = "") -> _Item:
+    """Return the ice point, the block's thermometer, or the electronic junction for a thermocouple type."""
+    junction = job.inputs(Junction)
+    candidates = [item for item in _candidates(job) if getattr(item, "type", "") in ("", letter)]
     if not candidates:
-        raise InputError(_("Put the ice point or electronic junction on the bench, as a fixed point at 0 °C."))
+        text = {
+            "ice": _("Put the ice point on the bench, as a fixed point."),
+            "block": _("Put the reference thermometer that measures the block on the bench."),
+            "electronic": _("Put an electronic junction for type {letter} on the bench."),
+        }[junction.kind]
+        raise InputError(text.format(letter=letter))
     chosen = [item for item in candidates if item.uid == junction.item] or candidates
     if len(chosen) > 1:
         raise InputError(_("Choose which item on the bench belongs to the reference junction."))
@@ -148,16 +156,16 @@ def block_channels(job: Job) -> tuple[Channel, ...]:
 
 def compensated_setting_mv(job: Job, span: Range, t_c: float) -> float:
     """Return the voltage that stands for a temperature, with the wires' deviation and the junction as expected."""
-    item, ends_c = junction_item(job), _ends_c(job)
-    junction_c = _offset_k(item) if isinstance(item, FixedPointCell) else ends_c
+    item, ends_c = junction_item(job, span.letter), _ends_c(job)
+    junction_c = ends_c if isinstance(item, ReferenceThermometer) else _offset_k(item)
     return thermocouple_setting_mv(span.sensor, t_c, _deviation_mv(job, wires_of(job, span), ends_c)[0], junction_c)
 
 
 def junction_rows(data: JobData, span: Range, task: Task) -> tuple[list[Quantity], Quantity]:
     """Return the rows of the wires, and that of the junction, for a measured point."""
-    job, item = data.job, junction_item(data.job)
-    if isinstance(item, FixedPointCell):
-        return _wire_rows(job, span, _ends_c(job)), _cell_row(job, item)
+    job, item = data.job, junction_item(data.job, span.letter)
+    if not isinstance(item, ReferenceThermometer):
+        return _wire_rows(job, span, _ends_c(job)), _offset_row(item)
     readings = data.readings(task, item.uid)
     if abs(readings.mean_c - _ends_c(job)) > _BLOCK_SURPRISE_K:
         text = _("{task}: the block showed {temperature}. Check its thermometer's wiring and curve.")
@@ -178,8 +186,7 @@ def _entry(job: Job, name: str) -> float:
 
 def _ends_c(job: Job) -> float:
     """Return the temperature expected where the thermocouple wires end."""
-    item = junction_item(job)
-    if isinstance(item, FixedPointCell) and not _is_warm(job.inputs(Junction)):
+    if not _is_warm(job.inputs(Junction)) and isinstance(item := junction_item(job), FixedPointCell):
         return _offset_k(item)
     return _entry(job, "ends_c")
 
@@ -191,11 +198,13 @@ def _terminals_c(job: Job) -> tuple[float, float]:
     return _entry(job, "terminals_from_c"), _entry(job, "terminals_to_c")
 
 
-def _offset_k(cell: FixedPointCell) -> float:
-    if abs(cell.offset_k) > _LARGEST_OFFSET_K:
+def _offset_k(item: FixedPointCell | ElectronicJunction) -> float:
+    require(item, "offset_k")
+    offset_k = item.offset_k or 0.0
+    if abs(offset_k) > _LARGEST_OFFSET_K:
         text = _("{item}: its offset is more than {limit} K. Check it, or measure the junction as a block.")
-        raise InputError(text.format(item=cell.label, limit=format_number(_LARGEST_OFFSET_K)))
-    return cell.offset_k
+        raise InputError(text.format(item=item.label, limit=format_number(_LARGEST_OFFSET_K)))
+    return offset_k
 
 
 def _deviation_mv(job: Job, wires: ThermocoupleWires, ends_c: float) -> tuple[float, float]:
@@ -227,17 +236,18 @@ def _wire_rows(job: Job, span: Range, ends_c: float) -> list[Quantity]:
     return rows
 
 
-def _cell_row(job: Job, cell: FixedPointCell) -> Quantity:
-    require(cell, "expanded_k", "drift_k", "realisation_k")
-    kind = job.inputs(Junction).kind
-    parts = (cell.expanded_k or 0.0) / cell.k, *((k or 0.0) / math.sqrt(3) for k in (cell.drift_k, cell.realisation_k))
+def _offset_row(item: FixedPointCell | ElectronicJunction) -> Quantity:
+    is_ice = isinstance(item, FixedPointCell)
+    half_widths = "drift_k", "realisation_k" if is_ice else "ambient_k"
+    require(item, "expanded_k", *half_widths)
+    parts = (item.expanded_k or 0.0) / item.k, *(getattr(item, name) / math.sqrt(3) for name in half_widths)
     return Quantity(
         symbol="δt_T3",
-        name=_(_KINDS[kind]),
-        estimate=f"{_offset_k(cell)!r} K",
+        name=_(_KINDS["ice" if is_ice else "electronic"]),
+        estimate=f"{_offset_k(item)!r} K",
         standard=f"{math.hypot(*parts):.6g} K",
         origin="register",
-        note=_("{source}: calibration, drift and realisation together.").format(source=source_note(cell)),
+        note=_("{source}: all its uncertainties together.").format(source=source_note(item)),
     )
 
 
@@ -251,17 +261,14 @@ def _block_rows(job: Job, thermometer: ReferenceThermometer, t_c: float) -> list
 
 def _needs(job: Job) -> Iterator[tuple[Literal["stop", "open"], Callable[[], object]]]:
     """Yield all that raises where an entry is missing: first what the run needs, then what the budgets do."""
-    compensated = [span for device, span in ranges(job) if span.is_compensated]
-    item, ends_c = junction_item(job), _ends_c(job)
-    for span in compensated:
+    for span in (span for device, span in ranges(job) if span.is_compensated):
+        item, ends_c = junction_item(job, span.letter), _ends_c(job)
         yield "stop", partial(compensated_setting_mv, job, span, span.curve.range_c[1])
         yield "open", partial(_wire_rows, job, span, ends_c)
-    if isinstance(item, ReferenceThermometer):
-        yield "open", partial(_block_rows, job, item, ends_c)
-        return
-    yield "open", partial(_cell_row, job, item)
-    if job.inputs(Junction).kind == "electronic":
-        yield "open", partial(require, item, "certificate", "calibrated_by")
+        if isinstance(item, ReferenceThermometer):
+            yield "open", partial(_block_rows, job, item, ends_c)
+        else:
+            yield "open", partial(_offset_row, item)
 
 
 def _check(data: JobData) -> list[Finding]:

@@ -113,6 +113,7 @@ LEADS = Step(
     ),
     applies=lambda job: any(span.has_leads for device, span in ranges(job)),
     device_inputs=Leads,
+    asks=lambda device: any(span.has_leads for span in device.ranges),
     check=_check,
     notes=_notes,
 )

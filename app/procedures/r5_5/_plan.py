@@ -72,7 +72,7 @@ def range_tasks(data: JobData, device: Instrument, span: Range) -> tuple[Task, .
 
 def equipment_of(job: Job, device: Instrument, span: Range) -> list[Equipment]:
     """Return the standards in a range's circuit."""
-    external = [wires_of(job, span), junction_item(job)] if span.is_compensated else []
+    external = [wires_of(job, span), junction_item(job, span.letter)] if span.is_compensated else []
     return [standard_of(job, device, span), *external]
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from app.procedures.bench import Bench, Wire
 from app.procedures.demo import Demo, sample_job, sample_traceability
 from app.procedures.equipment import (
+    ElectronicJunction,
     Figures,
     FixedPointCell,
     Meter,
@@ -48,11 +49,10 @@ def _equipment(junction):
     if junction == "block":
         figures = {"expanded_k": 0.02, "interpolation_k": 0, "drift_k": 0.01, "hysteresis_k": 0}
         return [*items, ReferenceThermometer(uid="junction", name="Probe", **figures, **sample_traceability(4))]
-    figures = {"offset_k": ICE_C if junction == "ice" else ELECTRONIC_C, "expanded_k": 0.02, "drift_k": 0}
-    return [
-        *items,
-        FixedPointCell(uid="junction", name="Junction", realisation_k=0, **figures, **sample_traceability(4)),
-    ]
+    figures = {"uid": "junction", "name": "Junction", "expanded_k": 0.02, "drift_k": 0, **sample_traceability(4)}
+    if junction == "ice":
+        return [*items, FixedPointCell(offset_k=ICE_C, realisation_k=0, **figures)]
+    return [*items, ElectronicJunction(offset_k=ELECTRONIC_C, ambient_k=0, **figures)]
 
 
 def job_for(kind, ranges, junction="ice", names=("Device",)):

@@ -16,6 +16,7 @@ from app.procedures.r5_5._leads import Leads
 from app.procedures.r5_5._plan import Timing
 from app.procedures.r5_5._standards import Sources
 from app.procedures.runner import Controls, Runner, Status
+from app.reports.certificate import missing
 from budgets.conformity import Outcome, Specification
 from budgets.exhibits import Diagram
 from budgets.fields import asked_fields
@@ -111,9 +112,16 @@ def test_each_check_of_chapter_4_keeps_the_certificate_open(set_up, clauses):
         assert label in text
 
 
-def test_an_electronic_junction_needs_a_certificate():
-    job = with_figures(job_for("indicator", ALL, "electronic"), "junction", certificate="")
-    assert open_texts(measured(job)) == ["Reference junction: Junction: enter Certificate number."]
+def test_an_electronic_junction_needs_its_offset_its_certificate_and_the_right_type():
+    job = job_for("indicator", ALL, "electronic")
+    data = measured(with_figures(job, "junction", certificate=""))
+    assert missing(data, job.devices[0]) == ["Junction: enter its certificate number and who calibrated it."]
+    assert "Junction: enter Offset" in stops(with_figures(job, "junction", offset_k=None))
+    for_type_s = with_figures(job, "junction", type="S")
+    assert "electronic junction for type K" in stops(for_type_s)
+    for_type_k = job.items["junction"].changed(uid="second", type="K")
+    both = measured(for_type_s.changed(bench=for_type_s.bench.with_equipment(for_type_k)))
+    assert {"second", "junction"} & set(calibration(both).equipment) == {"second"}
 
 
 @pytest.mark.parametrize(
