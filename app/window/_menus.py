@@ -101,6 +101,7 @@ class Menus:
         )
 
     def _fill_help(self, menu: QMenu) -> None:
+        menu.addAction(_("&Manual"), QKeySequence("F1"), self._window.open_manual)
         about = _("Icepoint {version}\nA workstation for temperature calibration labs, under the MIT licence.")
         menu.addAction(_("&About"), lambda: tell(self._window, about.format(version=__version__)))
 
