@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from app.procedures._matching_check import matching_findings
 from app.procedures.equipment import ReferenceThermometer
 from app.procedures.findings import Finding
 from app.procedures.items import Item
@@ -35,6 +36,7 @@ def bench_findings(data: JobData) -> Iterator[Finding]:
         yield from _wiring_findings(job, data.procedure.channels(job))
     except InputError as error:
         yield Finding("stop", str(error))
+    yield from matching_findings(data)
 
 
 def set_point_findings(job: Job, tasks: Sequence[Task]) -> Iterator[Finding]:

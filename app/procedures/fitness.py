@@ -122,10 +122,16 @@ def _faults(data: JobData, today: datetime.date) -> Iterator[tuple[Equipment, st
     day = today if unfinished or not ends_s else datetime.date.fromtimestamp(max(ends_s))
     overdue = _("The calibration of {item} was due on {date}.")
     for item in data.job.bench.equipment:
-        if (due_on := due_date(item)) and due_on < day:
+        if (due_on := due_date(item)) and due_on < day and not _is_being_matched(data.job, item):
             yield item, overdue.format(item=item.label, date=due_on.isoformat())
         if fault := _range_fault(item, tasks):
             yield item, fault
+
+
+def _is_being_matched(job: Job, item: Equipment) -> bool:
+    """Such a meter is no standard in its job."""
+    wires = (job.bench.wiring.get(device.uid) for device in job.devices)
+    return job.procedure == "meter-matching" and any(wire and wire.instrument == item.uid for wire in wires)
 
 
 def _range_fault(item: Equipment, tasks: Sequence[Task]) -> str:

@@ -78,7 +78,9 @@ def wired_channel(job: Job, item: Item, sensor: Sensor | None, **details: Any) -
         return dataclasses.replace(channel, unit="°C", largest=None)
     meter = job.items.get(wire.instrument)
     if isinstance(meter, Meter) and meter.matching and channel.unit == "Ω":
-        channel = dataclasses.replace(channel, offset=meter.matching.offset_ohm, gain=meter.matching.gain)
+        matching = meter.matching  # it holds in one range, so the meter is kept there
+        largest = max(channel.largest or 0, matching.range_ohm or 0) or None
+        channel = dataclasses.replace(channel, offset=matching.offset_ohm, gain=matching.gain, largest=largest)
     return dataclasses.replace(channel, sensor=sensor)
 
 
