@@ -13,8 +13,9 @@ from importlib import import_module, metadata
 from app import __version__
 from app.reports._typeset import typeset
 from budgets.errors import InputError
+from budgets.guidelines.lab_note.published import Published, published_figures
 from budgets.gum import evaluate
-from budgets.numbers import format_number
+from budgets.numbers import format_decimal, format_number
 from budgets.sensors import Its90, Subrange, standard_sensor
 from budgets.templates import Expected, Template, expected_results, shipped_templates
 from resources import resource_path
@@ -59,6 +60,21 @@ _MISPRINTS = (
         N_("DKD-R 5-5, equations (5) and (6)"),
         N_("The term for the reference junction changes its sign."),
         N_("It is added, as derived in equations (4) and (5)."),
+    ),
+    (
+        N_("Lab note, table 6"),
+        N_("A resolution of 0.1, 1 and 10 mΩ; 16 mK over 24 h in R3; 10 mΩ/K and 3 mK/K in R2."),
+        N_("Equation (21) gives 0.09, 0.9 and 9 mΩ; 16.6 mK; 8 mΩ/K and 2.1 mK/K."),
+    ),
+    (
+        N_("Lab note, table 8"),
+        N_("An excess noise of 0.00024 ppm to 0.024 ppm, by sensor and current."),
+        N_("Equation (29) gives 0.024 ppm for all. The printed figures are the voltage in µV."),
+    ),
+    (
+        N_("Lab note, table 11"),
+        N_("Calibrated: 3.3, 31 and 300 mK (Pt100), 0.58, 3.3 and 31 mK (Pt1000). 34 mK at the Pt100's optimum."),
+        N_("Equation (45) gives 4.1, 39 and 390 mK, and 0.59, 4.1 and 39 mK. Equation (42) gives 33.3 mK."),
     ),
 )
 
@@ -208,8 +224,28 @@ def _sensor_figures(name: str, t_c: float, printed: Decimal) -> tuple[Figure, ..
     )
 
 
+def _lab_note() -> Section:
+    criterion = _(
+        "Each figure of the lab note on platinum sensors and multimeters lies within half a unit of its last "
+        "significant digit. Those that the note's own formulas do not give are left out, and listed at the end."
+    )
+    rows: dict[str, list[Published]] = {}
+    for figure in published_figures():
+        if not figure.misprinted:
+            rows.setdefault(_("Table {number}: {row}").format(number=figure.table, row=figure.row), []).append(figure)
+    cases = (
+        Case(
+            title,
+            "; ".join(f"{format_decimal(each.printed)} {each.unit}".strip() for each in own),
+            tuple(Figure(each.name, each.unit, float(each.printed), each.computed, each.tolerance) for each in own),
+        )
+        for title, own in rows.items()
+    )
+    return Section(_("Meter matching and measurement planner"), criterion, tuple(cases))
+
+
 # To validate more, add a function that returns a section.
-_SECTIONS: tuple[Callable[[], Section], ...] = (_budget_examples, _sensor_values)
+_SECTIONS: tuple[Callable[[], Section], ...] = (_budget_examples, _sensor_values, _lab_note)
 
 
 def _attempt(title: str, printed: str, figures: Callable[[], tuple[Figure, ...]]) -> Case:

@@ -34,7 +34,7 @@ __all__ = ["PlannerView"]
 _Size = Annotated[float, Field(ge=0, le=1e9)]
 _Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
 _STEPS = 80
-_DECADES_SHOWN = 3
+_DECADES_SHOWN = 4
 _PASTED = ("symbol", "name", "estimate", "stated", "standard", "distribution", "divisor")
 
 
@@ -172,7 +172,7 @@ class PlannerView(QWidget):
         rows = (display.row_cells(row, result) for row in result.rows)
         lines = ("\t".join(cells[key] for key in _PASTED) for cells in rows)
         QGuiApplication.clipboard().setText("\n".join(lines) + "\n")
-        self._message.say(_("Paste them into the column Quantity of a budget in K or °C."), "muted")
+        self._message.say(_("Paste them into a budget's column Quantity."), "muted")
 
     def _save(self, budget: Budget) -> None:
         name = QFileDialog.getSaveFileName(
@@ -218,7 +218,7 @@ def _table(circuit: Circuit, current_ma: float) -> Table:
 
 
 def _chart(circuit: Circuit, current_ma: float) -> Chart:
-    """Each error is drawn only where it is within three decades of the least sum."""
+    """Each error is drawn only where it is within four decades of the least sum."""
     marked_ma = _currents_ma(circuit, current_ma)
     x = tuple(np.geomspace(min(marked_ma) / 20, max(marked_ma) * 10, _STEPS).tolist())
     errors_k = [circuit.errors_k(each) for each in x]

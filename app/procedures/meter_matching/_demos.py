@@ -18,7 +18,7 @@ _ERRORS = {
     "Meter 1": simulator.ElectricalError(offset=0.043, gain=2.6e-5, noise=0.012),
     "Meter 2": simulator.ElectricalError(offset=-0.143, gain=1.1e-4, noise=0.012),
 }
-_TRUE_OHM = {"1 kΩ": 999.7976, "1.1 kΩ": 1099.9876}
+_TRUE_OHM = {"Resistor 1": 999.7976, "Resistor 2": 1099.9876}
 
 
 def _matching() -> Demo:
@@ -43,7 +43,7 @@ def _matching() -> Demo:
     job = job.with_inputs(RunSettings(averaging_s=LEAST_AVERAGING_S, interval_s=10))
     things = (
         *(simulator.Resistor(name=name, ohm=ohm) for name, ohm in _TRUE_OHM.items()),
-        *(simulator.Scanner(name=name, channels={"101": "1 kΩ"}, ohms=error) for name, error in _ERRORS.items()),
+        *(simulator.Scanner(name=name, channels={"101": "Resistor 1"}, ohms=error) for name, error in _ERRORS.items()),
     )
     return Demo(job.with_inputs(Comparison(warmed_up=True, zeroed=True)), simulator.Scenario(things=things))
 

@@ -84,14 +84,8 @@ def matched_meters(job: Job) -> tuple[MatchedMeter, ...]:
 
 
 def channels(job: Job) -> list[Channel]:
-    """Return a channel for each meter. None is corrected: a matching is found from raw readings."""
-    highest_ohm = max((each.resistance_ohm for each in job.bench.all(StandardResistor)), default=None)
-    reference = Item(uid=REFERENCE, name=_("Reference meter"))
-    wired = [
-        replace(wired_channel(job, reference, None, unit="Ω"), is_reference=True, largest=highest_ohm),
-        *(replace(wired_channel(job, each, None, unit="Ω"), largest=each.range_ohm) for each in matched_meters(job)),
-    ]
-    return [replace(channel, offset=0.0, gain=1.0) for channel in wired]
+    """Return a channel for each meter, the reference meter first."""
+    return [_channel(job, key) for key in (REFERENCE, *(device.uid for device in job.devices))]
 
 
 def meter_of(job: Job, key: str) -> Meter:
@@ -140,4 +134,12 @@ def plan(data: JobData) -> list[Task]:
 
 
 def _channel(job: Job, key: str) -> Channel:
-    return next(channel for channel in channels(job) if channel.key == key)
+    """No channel is corrected: a matching is found from raw readings."""
+    if key == REFERENCE:
+        item = Item(uid=REFERENCE, name=_("Reference meter"))
+        largest = max((each.resistance_ohm for each in job.bench.all(StandardResistor)), default=None)
+    else:
+        item = job.items[key]
+        largest = cast(MatchedMeter, item).range_ohm
+    wired = wired_channel(job, item, None, unit="Ω")
+    return replace(wired, is_reference=key == REFERENCE, largest=largest, offset=0.0, gain=1.0)

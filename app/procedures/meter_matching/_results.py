@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
+from typing import Literal
 
 from app.procedures.equipment import Matching, Meter, StandardResistor
 from app.procedures.equipment_rows import figure_row, figures_of, require
@@ -111,12 +112,14 @@ def equipment_rows(job: Job, key: str, resistor: StandardResistor) -> list[Quant
     meter, ohm = meter_of(job, key), resistor.resistance_ohm
     require(meter, "thermal_emf_mv")
     require(resistor, "ambient_ohm")
+    figures: dict[str, tuple[Literal["expanded", "drift", "resolution"], str]] = {
+        "Res": ("resolution", _("Resolution"))
+    }
     if key == REFERENCE:
         ending, whole, current_ma = "S", _("{effect}, reference meter"), job.inputs(Comparison).reference_current_ma
-        figures = {"Cal": ("expanded", _("Calibration")), "Drift": ("drift", _("Drift"))}
+        figures |= {"Cal": ("expanded", _("Calibration")), "Drift": ("drift", _("Drift"))}
     else:
         ending, whole, current_ma = "X", _("{effect}, meter"), getattr(job.items[key], "current_ma", None)
-        figures = {}
     if meter.thermal_emf_mv and current_ma is None:
         raise InputError(_("{item} has a thermal EMF, so enter its measuring current.").format(item=meter.label))
     halves = (
@@ -125,8 +128,8 @@ def equipment_rows(job: Job, key: str, resistor: StandardResistor) -> list[Quant
     )
     return [
         *(
-            figure_row(f"δR_{symbol}_{ending}", whole.format(effect=effect), meter, figure, ohm, "Ω")  # type: ignore[arg-type]
-            for symbol, (figure, effect) in (figures | {"Res": ("resolution", _("Resolution"))}).items()
+            figure_row(f"δR_{symbol}_{ending}", whole.format(effect=effect), meter, figure, ohm, "Ω")
+            for symbol, (figure, effect) in figures.items()
         ),
         *(
             rectangular_row(f"δR_{symbol}_{ending}", whole.format(effect=effect), half_ohm, "Ω", "register", note)

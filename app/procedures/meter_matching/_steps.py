@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
+from typing import Literal
 
 from app.procedures import common_steps
 from app.procedures.equipment import Meter
@@ -32,11 +33,11 @@ from resources.language import N_, _
 __all__ = ["BENCH", "COMPARISON", "INSPECTION", "MATCHING"]
 
 
-def _refusals(level: str, work: Callable[[], object], device: str = "") -> list[Finding]:
+def _refusals(level: Literal["open", "stop"], work: Callable[[], object], device: str = "") -> list[Finding]:
     try:
         work()
     except InputError as error:
-        return [Finding("stop" if level == "stop" else "open", str(error), device)]
+        return [Finding(level, str(error), device)]
     return []
 
 

@@ -57,9 +57,9 @@ def calibration(data: JobData, pair: SensorPair) -> Calibration:
 
 def correction_table(outcome: Outcome, methods: tuple[str, ...], title: str = "") -> Table:
     """Return the coefficients of some methods."""
-    columns = (Column(_("Calibration")), Column("k₀ × 10⁶"), Column("k₁ × 10⁶ Ω"))
+    columns = (Column(_("Calibration")), Column("k₀"), Column("k₁", "Ω⁻¹"))
     rows = tuple(
-        (_(_METHODS[method]), Decimal(f"{1e6 * each.k0:z.3f}"), Decimal(f"{1e6 * each.k1_per_ohm:z.7f}"))
+        (_(_METHODS[method]), Decimal(f"{each.k0:z.9f}"), Decimal(f"{each.k1_per_ohm:z.13f}" if each.k1_per_ohm else 0))
         for method, each in outcome.corrections.items()
         if method in methods
     )

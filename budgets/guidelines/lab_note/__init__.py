@@ -1,6 +1,6 @@
 """The lab note on platinum sensors and multimeters: matching, sensor pairs, self-heating, planning, noise and drift."""
 
-from budgets.guidelines.lab_note._drift import Drift, Relaxation, block_means, fit_drift
+from budgets.guidelines.lab_note._drift import Drift, Relaxation, fit_drift
 from budgets.guidelines.lab_note._least_squares import Estimate
 from budgets.guidelines.lab_note._matching import (
     LEAST_AVERAGING_S,
@@ -33,7 +33,6 @@ __all__ = [
     "Relaxation",
     "SelfHeating",
     "allan_deviation",
-    "block_means",
     "coefficient_budgets",
     "corrected_pair_budget",
     "fit_drift",

@@ -11,7 +11,7 @@ from budgets.guidelines.lab_note._least_squares import Estimate, Solution, solve
 from budgets.guidelines.lab_note._noise import valid_readings
 from resources.language import _
 
-__all__ = ["Drift", "Relaxation", "block_means", "fit_drift"]
+__all__ = ["Drift", "Relaxation", "fit_drift"]
 
 _Array = NDArray[np.float64]
 _MOST_BLOCKS = 1000
@@ -41,7 +41,7 @@ class Drift:
     """The means of at most 1000 blocks of readings, and the fit to them."""
 
 
-def block_means(*series: _Array) -> list[_Array]:
+def _block_means(*series: _Array) -> list[_Array]:
     """Average series of one length in at most 1000 blocks of nearly equal size."""
     count = len(series[0])
     edges = np.linspace(0, count, min(count, _MOST_BLOCKS) + 1).round().astype(int)
@@ -56,7 +56,7 @@ def fit_drift(times_s: _Array, values: _Array, temperatures_c: _Array | None = N
     times_s, values = valid_readings(times_s, values)
     mean, start_s = float(values.mean()), float(times_s[0])
     warmer_k = [] if temperatures_c is None else [temperatures_c - temperatures_c[0]]
-    elapsed_s, means, *warmer_k = block_means(times_s - start_s, values - mean, *warmer_k)
+    elapsed_s, means, *warmer_k = _block_means(times_s - start_s, values - mean, *warmer_k)
     columns = [np.ones(len(means)), elapsed_s, *warmer_k]
     solution, relaxation = _solve(columns, means), None
     if relaxing := _with_relaxation(columns, means):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from budgets.errors import InputError
+from budgets.guidelines.lab_note._coverage import with_coverage
 from budgets.gum import Budget, Quantity, Result
 from resources.language import _
 
@@ -22,7 +23,7 @@ def matching_coefficients(readings_ohm: Sequence[float], references_ohm: Sequenc
 def meter_budget(title: str, of_meter: Sequence[Quantity], of_reference: Sequence[Quantity], slope: float) -> Budget:
     """Return the meter's reading of a resistor minus the reference meter's. ``slope`` is the sensor's, in Ω/K."""
     meter, reference = (" + ".join(row.symbol for row in rows) for rows in (of_meter, of_reference))
-    return Budget(
+    budget = Budget(
         title=title,
         model=f"ΔR = {meter} - ({reference})",
         unit="Ω",
@@ -30,6 +31,7 @@ def meter_budget(title: str, of_meter: Sequence[Quantity], of_reference: Sequenc
         result_is="deviation",
         slope=f"{slope:.10g} Ω/K",
     )
+    return with_coverage(budget)
 
 
 def coefficient_budgets(readings_ohm: Sequence[float], deviations: Sequence[Result]) -> tuple[Budget, Budget]:
@@ -51,7 +53,8 @@ def coefficient_budgets(readings_ohm: Sequence[float], deviations: Sequence[Resu
         name = _("Reading of resistor {number}").format(number=number)
         reading = Quantity(symbol=f"R_{number}", name=name, estimate=f"{reading_ohm!r} Ω", distribution="constant")
         rows += [deviation, reading]
-    return (
-        Budget(title=_("Offset k₀"), model="k_0 = (R_1*ΔR_2 - R_2*ΔR_1)/(R_2 - R_1)", unit="Ω", quantities=tuple(rows)),
-        Budget(title=_("Gain k₁"), model="k_1 = 1 - (ΔR_2 - ΔR_1)/(R_2 - R_1)", unit="", quantities=tuple(rows)),
+    offset = Budget(
+        title=_("Offset k₀"), model="k_0 = (R_1*ΔR_2 - R_2*ΔR_1)/(R_2 - R_1)", unit="Ω", quantities=tuple(rows)
     )
+    gain = offset.changed(title=_("Gain k₁"), model="k_1 = 1 - (ΔR_2 - ΔR_1)/(R_2 - R_1)", unit="")
+    return with_coverage(offset), with_coverage(gain)

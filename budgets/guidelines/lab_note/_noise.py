@@ -38,12 +38,6 @@ class Noise:
         """Whether the record is too short to show where averaging stops helping."""
         return self.deviations[-1] <= _AS_GOOD * min(self.deviations) and self.advised > 0
 
-    def time_to_reach_s(self, deviation: float) -> float | None:
-        """Return the shortest of the averaging times that gives a deviation, if one does."""
-        return next(
-            (time_s for time_s, own in zip(self.times_s, self.deviations, strict=True) if own <= deviation), None
-        )
-
 
 def valid_readings(times_s: _Array, values: _Array) -> tuple[_Array, _Array]:
     """Return a record without its invalid readings, or raise an `InputError` if too little is left."""

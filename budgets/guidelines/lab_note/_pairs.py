@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from budgets.errors import InputError
+from budgets.guidelines.lab_note._coverage import with_coverage
 from budgets.gum import Budget, Quantity, Result
 from resources.language import _
 
@@ -66,7 +67,7 @@ def pair_budget(title: str, rows: Sequence[Quantity]) -> Budget:
         if row.distribution != "constant"
     )
     model = f"ΔT = {terms.removeprefix('+ ')}"
-    return Budget(title=title, model=model, unit="K", quantities=tuple(rows), result_is="deviation")
+    return with_coverage(Budget(title=title, model=model, unit="K", quantities=tuple(rows), result_is="deviation"))
 
 
 def corrected_pair_budget(worst: Result, remaining: Quantity) -> Budget:
@@ -84,4 +85,6 @@ def corrected_pair_budget(worst: Result, remaining: Quantity) -> Budget:
         note=worst.budget.title,
     )
     model = f"ΔT_cal = δT_Cal + {remaining.symbol}"
-    return Budget(title=_("After correction"), model=model, unit="K", quantities=(calibration, remaining))
+    return with_coverage(
+        Budget(title=_("After correction"), model=model, unit="K", quantities=(calibration, remaining))
+    )

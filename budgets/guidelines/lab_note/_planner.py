@@ -128,7 +128,7 @@ class Circuit:
             elif error_k:
                 rows.append(rectangular_row(symbol, name, 1000 * error_k, "mK", "guideline", note))
         model = "δT = " + " + ".join(row.symbol for row in rows)
-        return Budget(title=_("Planned measurement"), model=model, unit="mK", quantities=tuple(rows))
+        return Budget(title=_("Planned measurement"), model=model, unit="mK", coverage=2, quantities=tuple(rows))
 
     @property
     def _slope(self) -> float:
