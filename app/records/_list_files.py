@@ -99,7 +99,7 @@ def _workbook(path: Path, title: str, header: Sequence[str], rows: Sequence[Sequ
     book = openpyxl.Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = title, "A2"
-    top = Alignment(vertical="top")
+    top = Alignment(horizontal="left", vertical="top")
     for number, row in enumerate((header, *rows), 1):
         for column, value in enumerate(row, 1):
             cell: Any = sheet.cell(number, column)
@@ -115,8 +115,9 @@ def _workbook(path: Path, title: str, header: Sequence[str], rows: Sequence[Sequ
         lines = (line for row in rows for line in as_text(row[column - 1]).splitlines())
         width = max(12, len(heading) // 2 + 2, *map(len, heading.split()), max(map(len, lines), default=0))
         sheet.column_dimensions[get_column_letter(column)].width = min(width, 44) + 3
-        sheet.cell(1, column).font = Font(bold=True)
+        sheet.cell(1, column).font = Font(name="Calibri", size=11, bold=True)
         sheet.cell(1, column).alignment = Alignment(wrap_text=True, vertical="top")
+    sheet.row_dimensions[1].height = 46
     sheet.auto_filter.ref = sheet.dimensions
     content = io.BytesIO()
     book.save(content)

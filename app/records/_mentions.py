@@ -24,8 +24,13 @@ def register_parts(store: Store, connection: sql.Connection, old: Job | None, ne
     """Follow a job's change in the register."""
     before, after = _parts(old) if old else {}, _parts(new)
     for part in before | after:
-        if before.get(part) != after.get(part):
-            _follow(store, connection, new.uid, part, after.get(part))
+        was, now = before.get(part), after.get(part)
+        if was == now:
+            continue
+        same_thing = isinstance(was, Entry) and isinstance(now, Entry) and was.identity == now.identity
+        uid = connection.scalar(sql.select(MENTIONS.c.entry).filter_by(job=new.uid, part=part)) if same_thing else None
+        if uid is None or _is_automatic(connection, uid):  # else a person has taken it over, and may have renamed it
+            _follow(store, connection, new.uid, part, now)
 
 
 def _parts(job: Job) -> dict[str, Entry | str]:

@@ -14,7 +14,7 @@ from app.procedures.fitness import due_date, months_later, recalibration_years
 from app.records._entries import EarlierCalibration, EquipmentEntry
 from budgets.exhibits import Chart, Curve
 from budgets.numbers import format_number
-from budgets.sensors import FIXED_POINTS
+from budgets.sensors import FIXED_POINTS, STANDARD_SENSORS, standard_sensor
 from resources.language import _
 
 __all__ = ["Drift", "drifts", "equipment_findings", "standards_findings"]
@@ -23,11 +23,17 @@ _SOON_DAYS = 30
 _ONE_CHECK_BELOW_C = 250.0
 _DAYS_A_YEAR = 365.25
 # kind: (the field that its calibration states, its unit)
-_STATED = {"cell": ("offset_k", "K"), "resistor": ("resistance_ohm", "Ω"), "wires": ("deviation_mv", "mV")}
+_STATED = {
+    "cell": ("offset_k", "K"),
+    "resistor": ("resistance_ohm", "Ω"),
+    "wires": ("deviation_mv", "mV"),
+    "junction": ("offset_k", "K"),
+}
 # (kind, unit): the field that fills the drift row, or the function whose figures do
 _DRIFT_FIELDS = {
     ("reference", "K"): "drift_k",
     ("cell", "K"): "drift_k",
+    ("junction", "K"): "drift_k",
     ("resistor", "Ω"): "drift_ohm",
     ("wires", "mV"): "drift_mv",
     ("bridge", "1"): "ratio_drift",
@@ -62,6 +68,7 @@ def equipment_findings(entry: EquipmentEntry, today: datetime.date | None = None
     if entry.retired:
         return []
     findings = [*_due_findings(entry.item, today), *_check_findings(entry, today), *_drift_findings(entry)]
+    findings += _curve_findings(entry)
     return sorted(findings, key=lambda finding: ("stop", "warning", "note").index(finding.level))
 
 
@@ -181,6 +188,16 @@ def _drift_findings(entry: EquipmentEntry) -> Iterator[Finding]:
             text = _("Its history gives a drift of ± {found}, more than the ± {entered} in its budgets.")
             figures = {"found": _amount(drift.half_width, drift.unit), "entered": _amount(entered, drift.unit)}
             yield Finding("warning", text.format(**figures))
+
+
+def _curve_findings(entry: EquipmentEntry) -> Iterator[Finding]:
+    """A certificate without coefficients leaves a thermometer on its nominal curve."""
+    item, largest_k = entry.item, max((abs(each.value) for each in entry.values if each.unit == "K"), default=0.0)
+    if isinstance(item, ReferenceThermometer) and largest_k > (item.interpolation_k or 0.0):
+        nominal = (standard_sensor(name) for name in STANDARD_SENSORS)
+        if item.sensor in nominal:
+            text = _("Its nominal curve leaves deviations of up to {deviation} uncorrected. Fit a curve to them.")
+            yield Finding("warning", text.format(deviation=_amount(largest_k, "K")))
 
 
 def _due_findings(item: Equipment, today: datetime.date) -> Iterator[Finding]:

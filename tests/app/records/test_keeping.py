@@ -44,7 +44,8 @@ def test_a_job_comes_back_from_a_site_unless_both_sides_have_changed_it(database
     database.export_job(job.uid, old)
     elsewhere.import_job(old)
     elsewhere.save_job(on_site := with_order(job, place="On site"), job)
-    elsewhere.record(job.uid, running(), scans(2000))
+    with elsewhere.claim(job.uid):
+        elsewhere.record(job.uid, running(), scans(2000))
     elsewhere.export_job(job.uid, path)
     database.import_job(path)
     database.import_job(old)

@@ -61,6 +61,15 @@ def test_customers_and_devices_come_from_jobs_and_slips_leave_nothing(database):
     assert (register.entries(Customer), len(register.entries(DeviceEntry))) == ([customer], 1)
 
 
+def test_a_customer_who_was_renamed_in_the_register_keeps_their_job(on_file):
+    database, job = on_file.open(), small_job()
+    database.save_job(job)
+    (entry,) = database.register.entries(Customer)
+    entry = database.register.save(entry.changed(name="Sample customer Ltd"), entry)
+    database.save_job(with_order(job, customer_address="Road 1"))
+    assert (database.register.entries(Customer), len(database.register.jobs_of(entry.uid))) == ([entry], 1)
+
+
 def test_two_customers_devices_without_a_maker_are_not_mixed_up(on_file):
     database = on_file.open()
     for customer in ("One", "Two"):

@@ -39,5 +39,5 @@ def test_a_database_of_each_released_format_opens_whole(number, benches, home):
 
     register = database.register
     assert all(register.entries(kind) for kind in ENTRY_KINDS)
-    assert len({entry.item.kind for entry in register.entries(EquipmentEntry)}) == 8
+    assert len({entry.item.kind for entry in register.entries(EquipmentEntry)}) >= 9
     assert drifts(register.entries(EquipmentEntry, "history")[0])[0].half_width == 0.012

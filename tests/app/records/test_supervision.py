@@ -68,6 +68,8 @@ def test_certificates_without_coefficients_leave_their_deviations_as_check_value
         0.02,
     )
     assert drifts(entry)[0].half_width == 0.012
+    assert "up to 43 mK uncorrected" in texts(entry)
+    assert "uncorrected" not in texts(entry.changed(item=entry.item.changed(sensor=curve(100.01))))
 
 
 def test_due_dates_and_intermediate_checks_are_watched():
