@@ -35,10 +35,11 @@ class TableView(QTableWidget):
         self.setColumnCount(len(table.columns))
         self.setRowCount(len(table.rows))
         self.setHorizontalHeaderLabels([column.heading for column in table.columns])
+        numeric = {column for cells in table.rows for column, cell in enumerate(cells) if not isinstance(cell, str)}
         for row, cells in enumerate(table.rows):
             for column, cell in enumerate(cells):
                 item = QTableWidgetItem(cell_text(cell))
-                if not isinstance(cell, str):
+                if column in numeric:
                     item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 self.setItem(row, column, item)
         self._fitter.fit()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.procedures._bench_check import bench_findings, set_point_findings
+from app.procedures._log_check import log_findings, log_notes
 from app.procedures.findings import Finding, Note
 from app.procedures.fitness import fitness_findings, fitness_notes
 from app.procedures.items import Device
@@ -71,8 +72,10 @@ def _step_state(data: JobData, step: Step) -> StepState:
         tasks = tuple(task for task in data.plan if task.step == step.key)
     except InputError:
         tasks = ()  # the step that is at fault says why, and `obstacles` does if none does
-    findings += set_point_findings(data.job, tasks)
+    findings += () if data.from_files else set_point_findings(data.job, tasks)
+    findings += (finding for task in tasks for finding in log_findings(data, task))
     findings += _task_findings(data, tasks)
+    findings += _discard_findings(data, tasks)
     measured = sum(data.measured(task.key) is not None for task in tasks)
     return StepState(step, tuple(dict.fromkeys(findings)), tasks, measured, False)
 
@@ -100,8 +103,26 @@ def _task_findings(data: JobData, tasks: Sequence[Task]) -> list[Finding]:
         text = ngettext(
             "{count} measurement is still to be taken.", "{count} measurements are still to be taken.", waiting
         )
+        if data.from_files:
+            text = ngettext(
+                "{count} measurement has no span in the log yet.",
+                "{count} measurements have no span in the log yet.",
+                waiting,
+            )
         findings.append(Finding("open", text.format(count=waiting)))
     return findings
+
+
+def _discard_findings(data: JobData, tasks: Sequence[Task]) -> list[Finding]:
+    """A jump that stays lets the gate open again, on a wrong value. Only a person can tell."""
+    text = _("{task}: an average was discarded ({reason}). Check that the cause had gone before the next one.")
+    return [
+        Finding("warning", text.format(task=task.title, reason=span.discarded))
+        for task in tasks
+        if (attempt := data.measured(task.key))
+        for span in attempt.spans
+        if span.disturbed
+    ]
 
 
 def _calibration(data: JobData, device: Device) -> Calibration:
@@ -123,6 +144,7 @@ def _calibration(data: JobData, device: Device) -> Calibration:
         except InputError as error:
             findings.append(Finding("open", f"{_(step.title)}: {error}"))
     tasks = [task for step in data.procedure.steps_of(data.job) for task in step_state(data, step).tasks]
+    conditions += log_notes(data, device, tasks)
     by_hand = [task.title for task in tasks if (attempt := data.measured(task.key)) and attempt.opened_by == "hand"]
     if calibration.points and by_hand:
         text = _("The technician, not the stability gate, started the averaging for: {tasks}.")

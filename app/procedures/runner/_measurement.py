@@ -215,7 +215,7 @@ class Measurement:
         discarded = self._collect(watch) or self._shortfall()
         self._start_by_hand = False
         times_s = [float(scans.times_s[0]) for scans in self._averaged]
-        span = Span(start_s=times_s[0], end_s=times_s[-1], discarded=discarded)
+        span = Span(start_s=times_s[0], end_s=times_s[-1], discarded=discarded, disturbed=not watch.is_averaging)
         self._note(spans=(*earlier, span), dropped=watch.dropped)
         if discarded and watch.is_averaging:
             watch.restart(self._task.setpoint_c)

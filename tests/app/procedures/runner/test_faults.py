@@ -51,6 +51,13 @@ def test_a_jump_of_four_ohms_voids_the_average(rig):
     assert abs(rig.deviation_error_k("Pt100 A", 100)) < AGREEMENT_K
 
 
+def test_a_jump_that_stays_is_not_passed_over_in_silence(rig):
+    rig.once("averaging", inject(rig, "step", "Pt100 A", size=0.05), after=20)
+    rig.run(100)
+    findings = calibration_of(rig.data, rig.job.devices[0]).findings
+    assert any(each.level == "warning" and "Pt100 A jumped" in each.text for each in findings)
+
+
 def test_overloads_are_stored_but_not_averaged(rig):
     rig.once("averaging", inject(rig, "overload", "Pt100 A", duration_s=25), after=40)
     rig.run(100)
