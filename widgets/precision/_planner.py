@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QWidget
 
 from budgets.budget_file import write_budget
 from budgets.errors import InputError
-from budgets.exhibits import Chart, Column, Curve, Table
+from budgets.exhibits import Cell, Chart, Column, Curve, Table
 from budgets.fields import Ask, Record
 from budgets.guidelines.lab_note import TERMS, Circuit, meter_limit_ohm, operating_point
 from budgets.gum import Budget, display, evaluate
@@ -146,9 +146,13 @@ class PlannerView(QWidget):
         self._show()
 
     def _button(self, name: str, text: str, act: Callable[[Budget], None]) -> QPushButton:
+        def press() -> None:
+            if self._form.commit() and self._budget:
+                act(self._budget)
+
         button = QPushButton(text)
         button.setObjectName(name)
-        button.clicked.connect(lambda: self._form.commit() and self._budget and act(self._budget))
+        button.clicked.connect(press)
         return button
 
     def _show(self) -> None:
@@ -207,7 +211,9 @@ def _currents_ma(circuit: Circuit, current_ma: float) -> list[float]:
 def _table(circuit: Circuit, current_ma: float) -> Table:
     currents_ma = _currents_ma(circuit, current_ma)
     errors_k = [circuit.errors_k(each) for each in currents_ma]
-    rows = [(_(name), *(digits(1000 * each[symbol], 3) for each in errors_k)) for symbol, name in TERMS.items()]
+    rows: list[tuple[Cell, ...]] = [
+        (_(name), *(digits(1000 * each[symbol], 3) for each in errors_k)) for symbol, name in TERMS.items()
+    ]
     rows.append((_("Sum"), *(digits(1000 * circuit.total_k(each), 3) for each in currents_ma)))
     heads = (_("At this current"), _("At the optimum"))[: len(currents_ma)]
     note = _("The sum is the worst case; a budget adds the same limits in quadrature.")

@@ -158,5 +158,6 @@ def _figures(noise: Noise, drift: Drift, unit: str, small: str, factor: float) -
         "" if relaxation else _("No relaxation dies away within this stretch."),
         "" if drift.per_s.is_significant else _("The drift cannot be told from zero."),
         _("U is for 95 %, from the scatter about the fit."),
+        _("The readings wander about the fit, so U may be far too small.") if drift.wanders else "",
     )
     return estimates_table("", entries, " ".join(filter(None, notes)))

@@ -45,7 +45,9 @@ def _matching() -> Demo:
         *(simulator.Resistor(name=name, ohm=ohm) for name, ohm in _TRUE_OHM.items()),
         *(simulator.Scanner(name=name, channels={"101": "Resistor 1"}, ohms=error) for name, error in _ERRORS.items()),
     )
-    return Demo(job.with_inputs(Comparison(warmed_up=True, zeroed=True)), simulator.Scenario(things=things))
+    return Demo(
+        job.with_inputs(Comparison(warmed_up=True, zeroed=True)), simulator.Scenario.checked({"things": things})
+    )
 
 
 DEMOS: dict[str, Callable[[], Demo]] = {"meter-matching": _matching}

@@ -159,7 +159,8 @@ def _check_matching(data: JobData) -> list[Finding]:
 
 
 def _coefficients(data: JobData) -> list[Exhibit]:
-    rows, curves = [], []
+    rows: list[tuple[Cell, ...]] = []
+    curves = []
     for device in _evaluated(data):
         outcome = outcome_of(data, device)
         figures = (f"{outcome.offset_ohm:z.6f}", f"{outcome.gain:.9f}", f"{1000 * outcome.worst.case.result.U:.2g}")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from budgets.guidelines.lab_note._least_squares import Estimate, Solution, solve
 from budgets.guidelines.lab_note._noise import valid_readings
+from budgets.gum import type_a
 from resources.language import _
 
 __all__ = ["Drift", "Relaxation", "fit_drift"]
@@ -16,6 +17,7 @@ __all__ = ["Drift", "Relaxation", "fit_drift"]
 _Array = NDArray[np.float64]
 _MOST_BLOCKS = 1000
 _TRIED_CONSTANTS = 40
+_LONG_STRETCH = 10  # blocks
 _CLEARLY = 2.0  # a relaxation's size in units of its U; more than 1, since the best of many is picked
 
 
@@ -35,6 +37,8 @@ class Drift:
     relaxation: Relaxation | None
     """None where the record shows none that dies away within it."""
     per_k: Estimate | None
+    wanders: bool
+    """Whether the readings stray from the fit for long stretches, which makes every U doubtful."""
     times_s: _Array
     means: _Array
     fitted: _Array
@@ -66,6 +70,7 @@ def fit_drift(times_s: _Array, values: _Array, temperatures_c: _Array | None = N
         per_s=solution.coefficients[1],
         relaxation=relaxation,
         per_k=solution.coefficients[2] if warmer_k else None,
+        wanders=type_a(solution.residuals).n_effective < len(means) / _LONG_STRETCH,
         times_s=start_s + elapsed_s,
         means=mean + means,
         fitted=mean + means - solution.residuals,

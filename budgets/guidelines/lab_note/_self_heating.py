@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from budgets.errors import InputError
 from budgets.guidelines.lab_note._least_squares import Estimate, solve
@@ -50,8 +51,8 @@ def fit_self_heating(
         raise InputError(refusal)
     ohms = np.asarray(resistances_ohm, dtype=float)
     powers_mw, temperatures_c = np.square(currents_ma) * ohms / 1000, sensor.temperature_c(ohms)
-    steps = np.arange(len(ohms)) - (len(ohms) - 1) / 2
-    columns = [np.ones(len(ohms)), powers_mw, *([steps] if drifting else [])]
+    steps = np.arange(len(ohms), dtype=np.float64) - (len(ohms) - 1) / 2
+    columns: list[NDArray[np.float64]] = [np.ones(len(ohms)), powers_mw, *([steps] if drifting else [])]
     (zero, slope, *drift), residuals = solve(columns, temperatures_c - temperatures_c[0], refusal)
     return SelfHeating(
         k_per_mw=slope,

@@ -195,11 +195,14 @@ def test_noise_alone_is_seldom_taken_for_drift_or_relaxation():
     drifts = [lab_note.fit_drift(*white(500, seed=seed)) for seed in range(200)]
     assert 2 <= sum(drift.per_s.is_significant for drift in drifts) <= 20
     assert sum(drift.relaxation is not None for drift in drifts) <= 2
+    assert not any(drift.wanders for drift in drifts)
 
 
-def test_wandering_is_seldom_taken_for_relaxation():
+def test_wandering_is_noticed_and_seldom_taken_for_relaxation():
     walks = (np.cumsum(np.random.default_rng(seed).normal(size=2000)) for seed in range(100))
-    assert sum(lab_note.fit_drift(np.arange(2000.0), walk).relaxation is not None for walk in walks) <= 10
+    drifts = [lab_note.fit_drift(np.arange(2000.0), walk) for walk in walks]
+    assert sum(drift.relaxation is not None for drift in drifts) <= 10
+    assert all(drift.wanders for drift in drifts)
 
 
 def test_steady_records_and_steady_rooms():
