@@ -62,8 +62,13 @@ def outcome_of(data: JobData, device: MatchedMeter) -> Outcome:
         points = tuple(_point(data, device, number, each) for number, each in enumerate(resistors(data.job), 1))
         readings = [point.reading for point in points]
         offset_ohm, gain = matching_coefficients(readings, [point.reading - point.deviation for point in points])
-        budgets = zip(("k0", "k1"), coefficient_budgets(readings, [each.case.result for each in points]), strict=True)
-        cases = tuple(evaluate_case(data, device, key, budget.title, budget, None) for key, budget in budgets)
+        # A budget's result is rounded to its U, which is too coarse for use, so the titles have all digits.
+        titles = f"k₀ = {format_number(offset_ohm, decimals=7)} Ω", f"k₁ = {format_number(gain, decimals=10)}"
+        budgets = coefficient_budgets(readings, [point.case.result for point in points])
+        cases = tuple(
+            evaluate_case(data, device, key, title, budget, None)
+            for key, title, budget in zip(("k0", "k1"), titles, budgets, strict=True)
+        )
         if not all(map(partial(math.isclose, abs_tol=1e-9), (case.result.value for case in cases), (offset_ohm, gain))):
             raise InputError(_("k₀ and k₁ follow from the resistors' budgets. Drop the hand edits that change them."))
         return Outcome(points, offset_ohm, gain, cases)

@@ -18,6 +18,7 @@ from budgets.guidelines import lab_note
 from budgets.guidelines.r5_1 import worst_neighbour
 from budgets.guidelines.rows import constant_row, rectangular_row
 from budgets.gum import Quantity
+from budgets.numbers import format_number
 from resources.language import _
 
 __all__ = ["Outcome", "gradient_rows", "is_measured", "meter_rows", "outcome_of", "points_of"]
@@ -113,7 +114,9 @@ def _outcome(data: JobData, pair: SensorPair) -> Outcome:
         range_c = points[0].nominal_c - pairing.within_k, points[0].nominal_c + pairing.within_k
         limit_k = lab_note.one_point_limit_k(lab_note.SLOPE_TOLERANCES[pair.tolerance], pairing.within_k)
         note = _("Lab note, eq. (49), for class {name}.").format(name=pair.tolerance)
-    rest = rectangular_row("δT_Rest", _("Remaining error"), limit_k, "K", "measured", note)
+    chosen = corrections[pairing.method]
+    coefficients = f"k₀ = {format_number(chosen.k0, digits=8)}; k₁ = {format_number(chosen.k1_per_ohm, digits=8)} Ω⁻¹"
+    rest = rectangular_row("δT_Rest", _("Remaining error"), limit_k, "K", "measured", f"{note} {coefficients}")
     worst = max(points, key=lambda point: point.case.result.U)
     budget = lab_note.corrected_pair_budget(worst.case.result, rest)
     in_use = evaluate_case(data, pair, "corrected", budget.title, budget, worst.nominal_c)

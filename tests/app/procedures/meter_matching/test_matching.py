@@ -75,8 +75,9 @@ def test_job_fed_with_table_14_gives_its_constants_everywhere():
     text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
     assert "−0.0432328" in text
     assert "0.9999738604" in text
-    sheets = openpyxl.load_workbook(io.BytesIO(job_workbook(data))).sheetnames
-    assert sum(name.startswith("Meter 1") for name in sheets) == 4
+    book = openpyxl.load_workbook(io.BytesIO(job_workbook(data)))
+    assert sum(name.startswith("Meter 1") for name in book.sheetnames) == 4
+    assert {"k₀ = -0.0432328 Ω", "k₁ = 0.9999738604"} <= {cell for row in book["Summary"].values for cell in row}
 
 
 def test_budget_of_a_point():
