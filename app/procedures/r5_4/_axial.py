@@ -98,10 +98,10 @@ def _method(data: JobData) -> str:
 
 
 def _exhibits(data: JobData) -> list[Chart]:
-    curves = []
+    curves: list[Curve] = []
     for t_c in AXIAL.finished_c(data):
         heights_mm, values_mk = zip(*sorted((mm, 1000 * value_k) for mm, value_k in _profile(data, t_c)), strict=True)
-        curves.append(Curve(celsius(t_c), heights_mm, values_mk))
+        curves += (Curve(celsius(t_c), heights_mm, values_mk, style=style) for style in ("points", "line"))
     labels = _("Height above the bottom / mm"), _("Warmer than the bottom / mK")
     return [Chart(_("Axial profile"), *labels, tuple(curves))] if curves else []
 

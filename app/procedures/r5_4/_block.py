@@ -50,8 +50,10 @@ class DryBlock(Device):
 
 def block_of(job: Job) -> DryBlock:
     """Return the job's one block."""
-    if len(job.devices) != 1:
-        raise InputError(_("Enter exactly one block. Each further block takes a job of its own."))
+    if not job.devices:
+        raise InputError(_("Add the block in the step Inspection."))
+    if len(job.devices) > 1:
+        raise InputError(_("A job holds one block. Give each further block a job of its own."))
     return cast(DryBlock, job.devices[0])
 
 

@@ -36,7 +36,8 @@ _DISTRIBUTIONS = {
 
 def calibration(data: JobData, block: DryBlock) -> Calibration:
     """Evaluate the block."""
-    points, findings = [], []
+    points: list[Point] = []
+    findings = []
     for t_c in set_up_of(data).points_c:
         try:
             points += filter(None, [point_at(data, t_c)])
@@ -63,13 +64,13 @@ def _exhibits(data: JobData, points: Sequence[Point]) -> Iterator[Exhibit]:
 
 
 def _coverage_table(points: Sequence[Point]) -> Table:
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for point in points:
         result, coverage = point.case.result, point.case.result.coverage
         names = {row.symbol: row.quantity.name or row.symbol for row in result.rows}
         exact_k = coverage.exact_k or evaluate(result.budget.changed(coverage="exact")).k
         dominant = "; ".join(names[symbol] for symbol in coverage.dominant) or "–"
-        factors = (Decimal(f"{k:.2f}") for k in (coverage.k, exact_k))
+        factors = Decimal(f"{coverage.k:.2f}"), Decimal(f"{exact_k:.3f}")
         rows.append((point.case.title, _(_DISTRIBUTIONS[coverage.rule]), dominant, *factors))
     titles = _("Point"), _("Distribution"), _("Dominant contributions"), "k", _("Exact factor")
     note = _("U is stated with k. The exact factor follows from the distributions of all contributions together.")

@@ -21,14 +21,12 @@ SURVEYS = (AXIAL, BORES, LOADING, STABILITY, CONDUCTION)
 
 
 def plan(data: JobData) -> list[Task]:
-    """Return every measurement."""
-    surveys = [
-        task
-        for t_c in reversed(set_up_of(data).surveyed_c)
-        for effect in SURVEYS
-        if t_c in effect.measured_at_c(data)
-        for task in effect.tasks(data, t_c)
-    ]
+    """Return every measurement. The second thermometer goes in or out once at each temperature, not on the way."""
+    surveys: list[Task] = []
+    effects = [AXIAL, BORES, CONDUCTION, LOADING, STABILITY]
+    for t_c in reversed(set_up_of(data).surveyed_c):
+        surveys += (task for each in effects if t_c in each.measured_at_c(data) for task in each.tasks(data, t_c))
+        effects.reverse()
     return [*surveys, *series_tasks(data)]
 
 

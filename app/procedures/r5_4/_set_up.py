@@ -58,7 +58,7 @@ class Points(Inputs):
     turn_k: Annotated[
         float,
         Field(ge=2, le=100),
-        Ask(N_("Start a series beyond it by"), "K", hint=N_("So its first point is reached from the right side too.")),
+        Ask(N_("Turn before a series"), "K", hint=N_("A series starts this far beyond its first point.")),
     ] = 10.0
 
 
