@@ -3,8 +3,9 @@
 import argparse
 import importlib
 import io
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from app import __version__
@@ -12,7 +13,7 @@ from app.settings import chosen_language
 from budgets.errors import InputError
 from resources.language import N_, _, set_language
 
-__all__ = ["main"]
+__all__ = ["main", "main_windowed"]
 
 # Each is a module of app.commands with add_arguments(parser) and run(arguments) -> exit status.
 # Only the one that is asked for is imported.
@@ -40,15 +41,33 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 0 done, 1 failed, 2 bad input."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    return _run(list(sys.argv[1:] if argv is None else argv), lambda line: print("icepoint:", line, file=sys.stderr))
+
+
+def main_windowed() -> int:
+    """Run ``icepoint-gui``, the same command without a console: what keeps it from starting is shown in a box."""
+    from app.commands._window import show_refusal
+
+    try:
+        return _run(sys.argv[1:], show_refusal)
+    except Exception as error:
+        show_refusal(_("Icepoint could not start: {error}").format(error=f"{type(error).__name__}: {error}"), error)
+        return 1
+
+
+def _run(words: list[str], refuse: Callable[[str], object]) -> int:
     _write_any_character()
     try:
         set_language(chosen_language())
         arguments = _parser(words[0] if words else "").parse_args(words)
         status: int = importlib.import_module(f"app.commands._{arguments.command or 'window'}").run(arguments)
+        sys.stdout.flush()
     except InputError as error:
-        print("icepoint:", " ".join(str(error).splitlines()), file=sys.stderr)
+        refuse(" ".join(str(error).splitlines()))
         return 2
+    except BrokenPipeError:  # the reader has had enough, as `head` has; Python would flush once more at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except KeyboardInterrupt:
         return 130
     return status
@@ -68,7 +87,10 @@ def _parser(wanted: str) -> argparse.ArgumentParser:
 
 
 def _write_any_character() -> None:
-    """Keep Ω and δ from crashing the output where a pipe or console has a legacy code page."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    """Keep Ω and δ from crashing the output where a pipe or console has a legacy code page, or there is none."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors="replace"))  # noqa: SIM115 - for good
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -21,6 +21,7 @@ from resources.language import current_language
 
 __all__ = ["prepare_application", "run_window", "use_theme"]
 
+_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # no system has all four
 _Role = QPalette.ColorRole
 _DARK = {
     _Role.Window: "#2b2e33",
@@ -45,9 +46,11 @@ def run_window(demo: str | None = None) -> int:
     window.show()
     if demo:
         window.open_demo(demo)
-    # Ctrl+C and a system that shuts down must leave the bench as safe as closing the window does.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *arguments: window.shut_down())
+    # Ctrl+C, a closed terminal and a system that shuts down must leave the bench as safe as closing the window does.
+    for number in signal.Signals:
+        if number.name in _ENDING_SIGNALS and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *arguments: window.shut_down())
+    application.aboutToQuit.connect(lambda: window.shut_down() if window.isVisible() else None)  # Windows sends none
     heartbeat = QTimer(window)  # Python handles signals only while it runs
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start(300)
