@@ -9,6 +9,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from budgets.exhibits import Chart, Curve
+from budgets.numbers import format_number
 from resources.language import decimal_mark
 from widgets.labels import TextLabel
 from widgets.theme import channel_colour, tone_colour
@@ -16,12 +17,25 @@ from widgets.theme import channel_colour, tone_colour
 __all__ = ["ChartView"]
 
 _MARKS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"), ("t", "▼"), ("star", "★"))
+_LINES = (
+    (Qt.PenStyle.SolidLine, "━━"),
+    (Qt.PenStyle.DashLine, "╍╍"),
+    (Qt.PenStyle.DotLine, "┉┉"),
+    (Qt.PenStyle.DashDotLine, "━·━"),
+    (Qt.PenStyle.DashDotDotLine, "━··"),
+)
 _MOST_IN_LEGEND = 12
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [text.replace(".", decimal_mark()) for text in super().tickStrings(values, scale, spacing)]
+        texts = super().tickStrings(values, scale, spacing)
+        return list(texts) if self.logMode else [text.replace(".", decimal_mark()) for text in texts]
+
+    def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        """Label 1, 2 and 5 of each decade, or only 1 where there are many."""
+        digits = "1" if abs(self.range[1] - self.range[0]) > 3.5 else "125"
+        return [format_number(float(f"{10**each:.1e}")) if f"{10**each:.1e}"[0] in digits else "" for each in values]
 
 
 class ChartView(QWidget):
@@ -87,7 +101,7 @@ class ChartView(QWidget):
             self._plot.plot(x, y, pen=None, symbol=symbol, symbolSize=8, symbolPen=None, symbolBrush=colour)
         else:
             dashed = curve.style == "limit"
-            style, key = (Qt.PenStyle.DashLine, "- -") if dashed else (Qt.PenStyle.SolidLine, "━")
+            style, key = (Qt.PenStyle.DashLine, "- -") if dashed else _LINES[index % len(_LINES)]
             self._plot.plot(x, y, pen=pg.mkPen(colour, width=1 if dashed else 2, style=style), antialias=True)
         if curve.error and not chart.logarithmic:
             beam = 0.01 * float(np.ptp(x))

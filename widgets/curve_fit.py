@@ -25,16 +25,16 @@ from PySide6.QtWidgets import (
 from budgets.errors import InputError
 from budgets.exhibits import cell_text
 from budgets.fields import Ask, Record
-from budgets.sensors import FIT_KINDS, CurveFit, fit_curve
+from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, residual_chart
 from instruments.logs import AmbiguousLogError, Log, LogOptions, LogQuestion, read_log
 from instruments.points import Points, find_points
 from resources.language import N_, _
 from widgets._sensor_files import SensorFiles
 from widgets._sensor_pages import subrange_choices
 from widgets.background import Background
+from widgets.chart_view import ChartView
 from widgets.form import Form
 from widgets.labels import TextLabel
-from widgets.residual_plot import ResidualPlot
 
 __all__ = ["CurveFitView"]
 
@@ -89,7 +89,7 @@ class CurveFitView(QWidget):
         self._equation = TextLabel(tone="muted")
         self._coefficients = _table("coefficients")
         self._residuals = _table("residuals")
-        self._plot = ResidualPlot()
+        self._plot = ChartView()
         self._summary = TextLabel(bold=True)
         self._message = TextLabel()
         self._message.setObjectName("message")
@@ -153,7 +153,7 @@ class CurveFitView(QWidget):
         self._request += 1
         self._fit = None
         self._save.setEnabled(False)
-        self._plot.set_fit(None)
+        self._plot.set_chart(None)
         _fill(self._coefficients, (_("Coefficient"), _("Value")), ())
         _fill(self._residuals, (_("Temperature"), _("Signal"), _("Residual")), ())
         self._equation.clear()
@@ -215,7 +215,7 @@ class CurveFitView(QWidget):
         self._equation.setText(self._fit.equation)
         self._summary.setText(table.note)
         self._message.say("\n".join(warnings), "warning")
-        self._plot.set_fit(self._fit)
+        self._plot.set_chart(residual_chart({"": self._fit}))
         self._save.setEnabled(True)
 
 

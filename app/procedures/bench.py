@@ -24,6 +24,11 @@ def _readouts(items: Sequence[Item]) -> dict[str, str]:
     return {"": _("Its own display"), **{item.uid: item.label for item in items}}
 
 
+def _owner(key: str) -> str:
+    """A device with several channels has keys such as uid/b."""
+    return key.partition("/")[0]
+
+
 class Wire(Record):
     """How one thermometer, or whatever else is read, gives its readings."""
 
@@ -70,14 +75,15 @@ class Bench(Record):
         return self.changed(
             equipment=tuple(item for item in self.equipment if item.uid != uid),
             links={key: link for key, link in self.links.items() if key != uid},
-            wiring={key: wire for key, wire in self.wiring.items() if uid not in (key, wire.instrument)},
+            wiring={key: wire for key, wire in self.wiring.items() if uid not in (_owner(key), wire.instrument)},
         )
 
     def renaming(self, uids: dict[str, str]) -> Self:
         """Return the bench with links and wires handed to other keys; one that is handed to "" is dropped."""
 
         def handed(entries: dict[str, Any]) -> dict[str, Any]:
-            return {uids.get(key, key): entry for key, entry in entries.items() if uids.get(key, key)}
+            owners = {key: uids.get(_owner(key), _owner(key)) for key in entries}
+            return {owner + key.removeprefix(_owner(key)): entries[key] for key, owner in owners.items() if owner}
 
         return self.changed(links=handed(self.links), wiring=handed(self.wiring))
 
@@ -108,5 +114,5 @@ def read_bench(path: Path, devices: Sequence[Device]) -> Bench:
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     bench = Bench(**{name: value for name, value in stored_bench if name != "format"})
-    spare = {key: "" for key in (*bench.links, *bench.wiring) if key.startswith("device-")}
+    spare = {_owner(key): "" for key in (*bench.links, *bench.wiring) if key.startswith("device-")}
     return bench.renaming(spare | {f"device-{number}": device.uid for number, device in enumerate(devices, 1)})

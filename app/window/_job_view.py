@@ -2,6 +2,7 @@
 
 import datetime
 import importlib
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
@@ -17,10 +18,14 @@ from app.window._question_bar import QuestionBar
 from app.window._run_bar import RunBar
 from app.window._session import JobSession
 from app.window._step_list import StepList, VerdictView
+from budgets.errors import InputError
 from resources.language import _
 from widgets.buttons import PrimaryButton
 from widgets.labels import TextLabel
 from widgets.stability_panel import StabilityPanel
+
+if TYPE_CHECKING:
+    from app.window._import_view import ImportView
 
 __all__ = ["JobView"]
 
@@ -47,6 +52,9 @@ class JobView(QWidget):
         self._heading, self._clause = TextLabel(bold=True, scale=1.3, wrap=False), TextLabel(tone="muted", wrap=False)
         self._guidance, self._stack = TextLabel(), QStackedWidget()
         self.start_button = PrimaryButton(_("&Start measuring"))
+        self.import_button = PrimaryButton(_("&Import a log…"))
+        self.import_button.clicked.connect(self.import_log)
+        self.importer: ImportView | None = None
         self.results_button = PrimaryButton(_("&Go on to the results"))
         self.results_button.clicked.connect(lambda: self.show_step(self._step_to_take_up().key))
         self.back_button, self.next_button = QPushButton(_("Bac&k")), PrimaryButton(_("&Next"))
@@ -125,8 +133,32 @@ class JobView(QWidget):
 
     def start(self) -> None:
         """Measure all that is still to do."""
-        if self.page.commit():
+        if self.session.data.from_files or self.importer:
+            self.import_log()
+        elif self.page.commit():
             self.session.start()
+
+    def import_log(self) -> None:
+        """Put the import of log files in the wizard's place."""
+        from app.window._import_view import ImportView
+
+        if self.importer or not self.page.commit():
+            return
+        if self.session.running or self.session.frozen:
+            tell(self, _("No log can be imported while the job is running, or once its certificate is issued."))
+            return
+        try:
+            self.importer = ImportView(self.session)
+        except InputError as error:
+            tell(self, _("Enter the devices, the bench and the points first. {problem}").format(problem=error))
+            return
+        self.importer.closed.connect(self._close_import)
+        self._wizard.hide()
+        self.step_list.hide()
+        self._row.addWidget(self.importer, 1)
+        self.importer.file_button.setFocus()
+        if not self.session.data.used_logs:
+            self.importer.choose_file()
 
     def may_close(self) -> bool:
         """Stop a run, after asking, and store what is left."""
@@ -144,8 +176,20 @@ class JobView(QWidget):
     def shut_down(self) -> None:
         """Stop a run and store what is left, asking nothing."""
         self._last_end = None
+        if self.importer:
+            self.importer.cancel()
         self.session.run.stop_and_wait()
         self.session.wait()
+
+    def _close_import(self) -> None:
+        if self.importer:
+            self.importer.hide()
+            self.importer.deleteLater()
+        self.importer = None
+        self.step_list.show()
+        self._wizard.show()
+        self.step_list.setFocus()
+        self._refresh()
 
     def _lay_out(self) -> None:
         heading = QHBoxLayout()
@@ -156,6 +200,7 @@ class JobView(QWidget):
         buttons = QHBoxLayout()
         buttons.addWidget(self.start_button)
         buttons.addWidget(self.results_button)
+        buttons.addWidget(self.import_button)
         buttons.addWidget(self.run_bar)
         buttons.addStretch()
         buttons.addWidget(self.back_button)
@@ -170,12 +215,12 @@ class JobView(QWidget):
         column.addWidget(self.verdict)
         column.addLayout(buttons)
         self._stack.setMinimumSize(300, 60)
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter = self._wizard = QSplitter(Qt.Orientation.Vertical)
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self.live)
         splitter.addWidget(lower)
         splitter.setSizes([1000, 950])
-        layout = QHBoxLayout(self)
+        layout = self._row = QHBoxLayout(self)
         layout.setContentsMargins(0, 6, 8, 2)
         layout.addWidget(self.step_list)
         layout.addWidget(splitter, 1)
@@ -199,7 +244,7 @@ class JobView(QWidget):
             return
         self._heading.setText(_(step.title))
         self._guidance.setText(_(step.guidance))
-        self._clause.setText(step.clause)
+        self._clause.setText(_(step.clause))
         self._stack.setCurrentWidget(self.page)
         self.page.refresh()
         state = session.states.get(step.key)
@@ -209,18 +254,33 @@ class JobView(QWidget):
         own = state.findings if state and step.page != "certificate" else ()  # that page lists them itself
         self.verdict.show_findings([*own, *(session.obstacles if measures and to_do else ())])
         self.run_bar.setVisible(session.running)
-        self.start_button.setVisible(to_do and not session.running and (measures or step.page == "budget"))
+        idle = not (session.running or session.frozen) and (measures or step.page == "budget")
+        self.start_button.setVisible(to_do and idle and not session.data.from_files)
+        awaited = self._awaits_log(to_do=to_do)
+        self.import_button.setVisible(idle)
+        self.import_button.set_primary(awaited)
+        self.import_button.setText(_("&Imported logs…") if session.data.used_logs else _("&Import a log…"))
         self.start_button.setEnabled(not session.obstacles)
         finished = measures and not (to_do or session.running)
         self.results_button.setVisible(finished and self._step_to_take_up().page in ("budget", "certificate"))
         self.next_button.set_primary(
-            self.start_button.isHidden() and self.results_button.isHidden() and not session.running
+            self.start_button.isHidden()
+            and self.results_button.isHidden()
+            and not (session.running or (idle and awaited))
         )
         self.back_button.setEnabled(index > 0)
         self.next_button.setVisible(index < len(self._steps) - 1)
 
+    def _awaits_log(self, *, to_do: bool) -> bool:
+        """Whether importing is what comes next."""
+        data = self.session.data
+        lacking = any(wire.by == "log" and key not in data.logs for key, wire in data.job.bench.wiring.items())
+        return to_do if data.from_files else lacking and not to_do
+
     def _has_trend(self, state: StepState | None) -> bool:
-        """Where every reading is typed in, the trend would be all but empty."""
+        """Where every reading is typed in, the trend would be all but empty. A table without times has none."""
+        if not all(log.has_times for log in self.session.data.used_logs.values()):
+            return False
         states = self.session.states.values() if self.session.running else [state] if state and state.measured else []
         return any(channel.by != "typed" for each in states for task in each.tasks for channel in task.channels)
 

@@ -3,7 +3,7 @@
 from budgets.sensors._catalogue import STANDARD_SENSORS, AnySensor, read_sensor, standard_sensor, write_sensor
 from budgets.sensors._conversion import Conversion
 from budgets.sensors._display import format_coefficient, interpolated_table
-from budgets.sensors._fit import FIT_KINDS, CurveFit, fit_curve
+from budgets.sensors._fit import FIT_KINDS, CurveFit, fit_curve, residual_chart
 from budgets.sensors._fixed_points import FIXED_POINTS, FixedPoint
 from budgets.sensors._its90 import Its90, Subrange
 from budgets.sensors._metals import CallendarConstants, CallendarVanDusen, Copper, Nickel
@@ -39,6 +39,7 @@ __all__ = [
     "format_coefficient",
     "interpolated_table",
     "read_sensor",
+    "residual_chart",
     "standard_sensor",
     "write_sensor",
 ]

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from budgets.errors import InputError
-from budgets.exhibits import Column, Table
+from budgets.exhibits import Chart, Column, Curve, Table
 from budgets.numbers import format_number
 from budgets.sensors._catalogue import AnySensor
 from budgets.sensors._curve import Array
@@ -24,7 +24,7 @@ from budgets.sensors._thermistors import SteinhartHart
 from budgets.units import ZERO_CELSIUS_K
 from resources.language import N_, _
 
-__all__ = ["FIT_KINDS", "CurveFit", "fit_curve"]
+__all__ = ["FIT_KINDS", "CurveFit", "fit_curve", "residual_chart"]
 
 FIT_KINDS = {
     "cvd": N_("Callendar-Van Dusen"),
@@ -241,3 +241,11 @@ def _warnings(t_c: Array, residuals_k: Array, spares: Sequence[int]) -> tuple[st
             )
         )
     return tuple(warnings)
+
+
+def residual_chart(fits: Mapping[str, CurveFit]) -> Chart:
+    """Return the residuals of named fits against temperature. Rounding noise is shown as zero."""
+    curves = (
+        Curve(name, fit.t_c, tuple(round(1000 * each, 3) for each in fit.residuals_k)) for name, fit in fits.items()
+    )
+    return Chart(_("Residuals of the curve"), _("Temperature / °C"), _("Residual / mK"), tuple(curves))

@@ -96,7 +96,7 @@ def write_row(frame: Frame, row: Row, cells: Shown, derivative: Formula, link: L
     if link and row.quantity.dof is None:
         freedom = link[2]
     look = CELL if isinstance(freedom, Formula) else INPUT
-    put(Col.DOF, line, freedom, look._replace(align="center", wrap=False, number_format="[<100000]0.0;0E+00"))
+    put(Col.DOF, line, freedom, look._replace(align="center", wrap=False, number_format='[>1000]"> 1000";0.0'))
     put(Col.IN_USE, line, switch_words()["on" if row.quantity.enabled else "off"], _CHOICE)
     put(Col.SOURCE, line, cells.source, _WORDS._replace(size=9))
     frame.sheet.make_room(line, max(1.25, lines_needed(cells.source, WIDTHS[-1] * 1.1)))

@@ -78,7 +78,7 @@ def _write_result_row(frame: Frame, coherent_value: Formula) -> None:
     put_amount(frame, Col.CONTRIBUTION, line, u, result.uncertainty_unit, number_look(digits_format(result.u), TOTAL))
     shares = Formula(f"SUM({frame.span(Col.SHARE)})", sum(row.share for row in result.rows))
     put(Col.SHARE, line, shares, number_look("0.0\\ %", TOTAL, rules="lrtb"))
-    put(Col.DOF, line, effective_dof(frame), TOTAL._replace(align="center", number_format="[<100000]0.0;0E+00"))
+    put(Col.DOF, line, effective_dof(frame), TOTAL._replace(align="center", number_format='[>1000]"> 1000";0.0'))
     put(Col.IN_USE, line, None, TOTAL, through=Col.SOURCE)
     frame.sheet.make_room(line, 1.4)
     units = {Col.ESTIMATE_UNIT: result.unit, Col.CONTRIBUTION_UNIT: result.uncertainty_unit}

@@ -19,13 +19,13 @@ from app.procedures.results import Case, evaluate_case
 from app.procedures.steps import Step
 from app.procedures.wording import celsius, in_mk
 from budgets.errors import InputError
-from budgets.exhibits import Chart, Column, Curve, Exhibit, Table
+from budgets.exhibits import Column, Exhibit, Table
 from budgets.fields import Ask
 from budgets.guidelines import r5_1
 from budgets.guidelines.rows import rectangular_row
 from budgets.gum import Quantity
 from budgets.numbers import format_decimal, format_number
-from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, interpolated_table
+from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, interpolated_table, residual_chart
 from resources.language import N_, _
 
 __all__ = ["CURVE", "Fitted", "Fitting", "fitted"]
@@ -124,7 +124,7 @@ def _fitted(data: JobData, device: Thermometer) -> Fitted:
     coefficients = Table(_(FIT_KINDS[entered(data, Fitting).kind]), columns, tuple(fit.coefficient_rows), fit.equation)
     step_k = entered(data, Fitting).table_step_k
     annex = (interpolated_table(fit.sensor, step_k),) if step_k else ()
-    results = coefficients, _residual_chart({device.label: fit})
+    results = coefficients, residual_chart({device.label: fit})
     return Fitted(fit, tuple(cases), results, annex, tuple(_statements(data, fit, cases)))
 
 
@@ -142,11 +142,6 @@ def _statements(data: JobData, fit: CurveFit, cases: list[Case]) -> Iterator[Not
         yield Note(_("Curve"), text.format(low=low, high=high, **figures))
     if warning := fit.sensor.extrapolation_warning(fit.sensor.range_c[0]):
         yield Note(_("Curve"), warning)
-
-
-def _residual_chart(fits: dict[str, CurveFit]) -> Chart:
-    curves = (Curve(name, fit.t_c, tuple(1000 * each for each in fit.residuals_k)) for name, fit in fits.items())
-    return Chart(_("Residuals of the curve"), _("Temperature / °C"), _("Residual / mK"), tuple(curves))
 
 
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
@@ -182,7 +177,7 @@ def _exhibits(data: JobData) -> list[Exhibit]:
     columns = Column(_("Device")), Column(_("Standard deviation of the residuals"), "mK"), Column("U", "K")
     worst = sorted(found, key=lambda name: -(found[name].fit.residual_sd_k or 0.0))[:_MOST_PLOTTED]
     return [
-        _residual_chart({name: found[name].fit for name in found if name in worst}),
+        residual_chart({name: found[name].fit for name in found if name in worst}),
         Table(_("Curves"), columns, rows),
     ]
 

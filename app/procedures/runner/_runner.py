@@ -12,8 +12,9 @@ from app.procedures.measurements import Logbook
 from app.procedures.runner._clock import Clock
 from app.procedures.runner._controls import Controls
 from app.procedures.runner._events import Event, RunEnd, RunFaultError
-from app.procedures.runner._measurement import Measurement, Run
+from app.procedures.runner._measurement import Measurement
 from app.procedures.runner._recorder import Recorder
+from app.procedures.runner._scanning import Run
 from app.procedures.runner._station import Station
 from app.procedures.runner._technician import Chores
 from app.procedures.tasks import Task
