@@ -28,6 +28,8 @@ _PYTHON = _ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/pyth
 _UNFINISHED = _ENVIRONMENT / "unfinished"
 _CHECKS = (
     ["-m", "ruff", "check", "."],
+    # Text files state their encoding. The rule runs alone, since the preview would change the others.
+    ["-m", "ruff", "check", "--preview", "--select", "PLW1514", "."],
     ["-m", "ruff", "format", "--check", "."],
     ["-m", "mypy"],
     ["-c", "from importlinter.cli import lint_imports_command; lint_imports_command()"],
