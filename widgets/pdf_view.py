@@ -1,6 +1,8 @@
 """Shows and prints PDF documents that are held in memory."""
 
+import time
 from collections.abc import Sequence
+from typing import cast
 
 from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMargins, QRect, Qt
 from PySide6.QtGui import QImage, QKeyEvent, QKeySequence, QPageSize, QPainter, QWheelEvent
@@ -127,11 +129,12 @@ def _paint(painter: QPainter, printer: QPrinter, document: QPdfDocument, page: i
         area.setHeight(_height_between_lines(strip))
         painter.drawImage(QRect(area.topLeft() * dots, area.size() * dots), strip.copy(area.translated(0, -top)))
         top += area.height()
+        time.sleep(0.002)  # the window's turn
 
 
 def _height_between_lines(strip: QImage) -> int:
     """Return where a strip can end without cutting through text: within the last run of equal rows, if it has one."""
-    rows = [bytes(strip.constScanLine(row)) for row in range(strip.height())]
+    rows = [bytes(cast(memoryview, strip.constScanLine(row))) for row in range(strip.height())]
     ends = range(len(rows) - _GAP_PX, _STRIP_PX // 4, -1)
     return next((end for end in ends if len(set(rows[end - _GAP_PX : end + _GAP_PX])) == 1), len(rows))
 

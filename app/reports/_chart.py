@@ -34,11 +34,11 @@ class _Axis:
             value = math.log10(value) if value > 0 else self.low
         return round(max(0.0, (value - self.low) / (self.high - self.low)), 5)
 
-    def ticks(self, most: int) -> list[dict[str, object]]:
+    def ticks(self, most: int, *, whole: bool = False) -> list[dict[str, object]]:
         if self.logarithmic:
             powers = range(int(self.low), int(self.high) + 1, math.ceil((self.high - self.low) / most))
             return [self._tick(10.0**power, -power) for power in powers]
-        least = (self.high - self.low) / most
+        least = max((self.high - self.low) / most, float(whole))
         power = math.floor(math.log10(least))
         step = next(factor * 10.0**power for factor in (1, 2, 5, 10) if factor * 10.0**power >= least)
         counts = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
@@ -58,7 +58,10 @@ def chart_layout(chart: Chart) -> dict[str, object]:
     return {
         "kind": "chart",
         "title": chart.title,
-        "x": {"label": chart.x_label, "ticks": x_axis.ticks(10)},
+        "x": {
+            "label": chart.x_label,
+            "ticks": x_axis.ticks(10, whole=all(point[0] % 1 == 0 for own in points for point in own)),
+        },
         "y": {"label": chart.y_label, "ticks": y_axis.ticks(8)},
         "legend": [{"label": label, "style": style} for label, style in series],
         "curves": [

@@ -8,9 +8,9 @@ from budgets.errors import InputError
 from resources import resource_path
 from resources.language import _
 
-__all__ = ["typeset"]
+__all__ = ["UNPRINTABLE", "typeset"]
 
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
+UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _NO_GLYPH = re.compile(r'the text `"(.*?)"` could not be displayed')
 
 
@@ -45,7 +45,7 @@ def typeset(template: str | Path, data: object) -> bytes:
 def _printable(data: object) -> object:
     """Turn control characters, which PDF/A forbids, into spaces."""
     if isinstance(data, str):
-        return _UNPRINTABLE.sub(" ", data)
+        return UNPRINTABLE.sub(" ", data)
     if isinstance(data, dict):
         return {key: _printable(value) for key, value in data.items()}
     if isinstance(data, list | tuple):

@@ -1,9 +1,10 @@
 """A job as an Excel workbook: a summary, every budget of every device with live formulas, and the averaged readings."""
 
 import datetime
+import math
 from collections.abc import Iterator, Sequence
-
-import numpy as np
+from dataclasses import replace
+from typing import Any
 
 from app.procedures.evaluation import calibration_of
 from app.procedures.items import Device
@@ -38,7 +39,9 @@ def job_workbook(data: JobData, devices: Sequence[Device] | None = None) -> byte
     decimals = (None, None, 4, 6, None, 5, 5, None, 4, 4, 2)
     book.add_table(_("Summary"), header, rows, decimals=decimals, notes=_notes(data, calibrations), first=True)
     others = {device.uid for device in data.job.devices} - {each.device.uid for each in calibrations}
-    _add_readings(book, list(_averaged(data, others)))
+    averaged = list(_averaged(data, others))
+    _add_means(book, averaged)
+    _add_single_readings(book, averaged)
     return book.to_bytes()
 
 
@@ -50,17 +53,36 @@ def _cases(calibration: Calibration) -> list[tuple[Case, Point | None]]:
 
 
 def _point_figures(point: Point, cells: BudgetCells, sign: int) -> list[TableValue]:
-    """The deviation is live where the budget's own result is the deviation or the correction."""
-    direction = {"deviation": sign, "correction": -sign}.get(point.case.result.budget.result_is)
-    stated: TableValue = sign * point.deviation
-    stated_k: TableValue = sign * point.deviation_k
-    if direction and np.isclose(direction * cells.value.value, sign * point.deviation, rtol=1e-9, atol=1e-12):
-        stated, stated_k = cells.value.scaled(direction), cells.value.scaled(direction / point.slope)
+    """The deviation is live where the budget gives it, or gives the reference temperature or the reading."""
+    result, value = point.case.result, cells.value
+    reference: TableValue = point.reference_c
+    reading: TableValue = point.reading
+    direction = {"deviation": 1, "correction": -1}.get(result.budget.result_is, 0)
+    if direction and _same(direction * value.value, point.deviation):
+        deviation = value.scaled(direction)
+    elif point.unit == "°C" and _same(value.value, point.reference_c):
+        reference, deviation = value, _number_like(value, point.deviation + value.value) - value
+    elif _same(value.value, point.reading):
+        reading, deviation = value, value - _number_like(value, value.value - point.deviation)
+    else:
+        deviation = None
+    stated, stated_k = (
+        deviation.scaled(factor) if deviation else factor * point.deviation for factor in (sign, sign / point.slope)
+    )
     return [
-        *(point.reference_c, point.reading, point.unit, stated, cells.U, point.case.result.uncertainty_unit),
+        *(reference, reading, point.unit, stated, cells.U, result.uncertainty_unit),
         *(stated_k, cells.U.scaled(1 / abs(point.slope)), cells.k),
         point.assessment.outcome.label if point.assessment else None,
     ]
+
+
+def _number_like(cell: Any, number: float) -> Any:
+    """Return a number that can stand in a formula with a live cell."""
+    return replace(cell, text=f"({number:.15G})", value=number)
+
+
+def _same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-12, abs_tol=1e-12)
 
 
 def _case_figures(case: Case, cells: BudgetCells) -> list[TableValue]:
@@ -96,7 +118,7 @@ def _averaged(data: JobData, others: set[str]) -> Iterator[tuple[Task, Readings]
                     continue
 
 
-def _add_readings(book: BudgetWorkbook, averaged: Sequence[tuple[Task, Readings]]) -> None:
+def _add_means(book: BudgetWorkbook, averaged: Sequence[tuple[Task, Readings]]) -> None:
     header = [
         *(_("Measurement"), _("Channel"), _("From"), _("To"), _("Valid readings"), _("Flagged readings"), _("Mean")),
         *(_("Standard deviation"), _("Minimum"), _("Maximum"), _("Unit"), _("Mean / °C")),
@@ -105,6 +127,22 @@ def _add_readings(book: BudgetWorkbook, averaged: Sequence[tuple[Task, Readings]
     note = _("Times are local. Any correction from meter matching is included.")
     decimals = (None, None, None, None, 0, 0, 6, 6, 6, 6, None, 4)
     book.add_table(_("Averaged readings"), header, rows, decimals=decimals, notes=[note])
+
+
+def _add_single_readings(book: BudgetWorkbook, averaged: Sequence[tuple[Task, Readings]]) -> None:
+    """One row for each scan and one column for each channel."""
+    titles = {(each.channel.key, each.channel.unit): each.channel.name for _task, each in averaged}
+    columns = {channel: index for index, channel in enumerate(titles, 2)}
+    scans: dict[tuple[str, float], list[TableValue]] = {}
+    for task, readings in averaged:
+        column = columns[readings.channel.key, readings.channel.unit]
+        for time_s, signal in zip(readings.times_s.tolist(), readings.signals.tolist(), strict=True):
+            if (task.key, time_s) not in scans:
+                scans[task.key, time_s] = [task.title, datetime.datetime.fromtimestamp(time_s), *[None] * len(columns)]
+            scans[task.key, time_s][column] = signal
+    header = [_("Measurement"), _("Time"), *(f"{name} / {unit}" for (_key, unit), name in titles.items())]
+    rows = (scans[key] for key in sorted(scans, key=lambda key: key[1]))
+    book.add_table(_("Single readings"), header, rows, notes=[_("The valid readings behind each mean.")])
 
 
 def _statistics(readings: Readings) -> list[TableValue]:

@@ -11,7 +11,16 @@ from budgets.files import decode_text, read_bytes
 from resources import resource_path
 from resources.language import N_, _, current_language
 
-__all__ = ["TEXTS", "Text", "check_template", "lab_text", "read_logo", "read_template", "shipped_template"]
+__all__ = [
+    "TEXTS",
+    "Text",
+    "check_template",
+    "country_code",
+    "lab_text",
+    "read_logo",
+    "read_template",
+    "shipped_template",
+]
 
 _PICTURE_MARKS = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 _PACKAGE = re.compile(r'"@[\w-]+/[\w-]+:\d')
@@ -50,6 +59,12 @@ TEXTS = {
 def lab_text(lab: Lab, part: str) -> str:
     """Return one of `TEXTS` in the language that is spoken: the lab's own, or else ours."""
     return lab.wording.get(f"{current_language()}/{part}", "").strip() or _(TEXTS[part].default)
+
+
+def country_code(lab: Lab) -> str:
+    """Return the lab's two letters of ISO 3166-1, or nothing if it has entered something else."""
+    code = lab.country.strip().upper()
+    return code if re.fullmatch("[A-Z]{2}", code) else ""
 
 
 def read_logo(path: Path) -> str:

@@ -19,6 +19,7 @@ from app.procedures.issue import CertificateInputs
 from app.procedures.job_data import JobData
 from app.procedures.steps import Step
 from app.reports.certificate import missing, render_certificate
+from app.reports.letterhead import country_code
 from app.window._certificate_desk import CertificateDesk, Version
 from app.window._page import Page, scrolling
 from app.window._session import JobSession
@@ -224,8 +225,8 @@ def _preview(data: JobData, version: Version) -> _Preview:
         return _Preview(data, version, version.issued.files.pdf)
     lacking = missing(data, version.device)
     warnings = [finding.text for finding in calibration_of(data, version.device).findings if finding.level == "warning"]
-    if not data.job.lab.country.strip():
-        warnings.append(_("The digital certificate lacks the laboratory's country code. Enter it in the letterhead."))
+    if not country_code(data.job.lab):
+        warnings.append(_("The digital certificate lacks a country code. Enter two letters in the letterhead."))
     try:
         return _Preview(data, version, render_certificate(data, version.device, None).pdf, lacking, warnings)
     except InputError as error:

@@ -17,6 +17,7 @@
 #show heading: set block(above: 1.5em, below: 0.8em)
 // A number stays with its unit, and a word that is longer than a column may break anywhere.
 #show regex("[\d,.]*\d (°C|m?K|[mkMG]?Ω|[mµ]?V|m?A|mm|min|%)(\b|\B)"): box
+#show regex("\b[kUw] = [\d,.]*\d"): box
 #show regex("[\d,.]+·\|t\|\)?"): box
 #show regex("[^\s\p{Arabic}]{30,}"): word => word.text.clusters().map(box).join()
 
@@ -64,8 +65,9 @@
   ))
   let shrink = calc.min(1, text-width / least.sum())
   if shrink < 0.65 { panic(words.too_wide.replace("{title}", exhibit.title)) }
-  // What is left goes first to the columns of text that would wrap, then to all alike.
-  let wanted = least.zip(columns).map(((width, cells)) => calc.max(0pt, 3mm + widest(cells) - width))
+  // What is left goes first to the columns that would wrap, then to all alike.
+  let whole = exhibit.columns.zip(columns).map(((column, cells)) => 3mm + widest(cells + (strong(column.title),)))
+  let wanted = least.zip(whole).map(((width, unwrapped)) => calc.max(0pt, unwrapped - width))
   let spare = calc.max(0pt, text-width - least.sum())
   let granted = if wanted.sum() > spare { spare / wanted.sum() } else { 1 }
   let share = calc.min(24mm, (spare - granted * wanted.sum()) / count)
@@ -173,8 +175,8 @@
 
 #let exhibits(list, words) = for (index, exhibit) in list.enumerate() {
   if exhibit.kind == "table" {
-    // A table stays on the page of the chart that shows it.
-    figures(exhibit, words, keep-with-next: list.at(index + 1, default: exhibit).kind == "chart")
+    // The first chart shows the table before it, so the two stay on one page.
+    figures(exhibit, words, keep-with-next: list.position(each => each.kind == "chart") == index + 1)
   } else if exhibit.kind == "chart" {
     chart(exhibit)
   } else {
@@ -224,7 +226,10 @@
       grid(columns: 2, column-gutter: 10mm, ..(lab.address, lab.contact).filter(each => each != ""))
       if lab.accreditation != "" { block(above: 3mm, lab.accreditation) }
     },
-    if data.logo != none { image(data.logo, width: 50mm, height: 22mm, fit: "contain", alt: lab.name) },
+    if data.logo != none {
+      let logo(..size) = image(data.logo, alt: lab.name, ..size)
+      context if measure(logo(height: 22mm)).width > 55mm { logo(width: 55mm) } else { logo(height: 22mm) }
+    },
   )
   v(8mm)
   v(0.5fr)

@@ -1,7 +1,6 @@
 """Writes a certificate as DCC 3.3.0, with the reference types of PTB's good practice for temperature."""
 
 import datetime
-import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -13,7 +12,7 @@ from app.procedures.items import Item
 from app.reports._content import Content, traceability
 from app.reports.dcc._results import STATUS, curve_result, quantity, table_result
 from app.reports.dcc._xml import Element, merge, node, optional, plain, worded
-from app.reports.letterhead import lab_text
+from app.reports.letterhead import country_code, lab_text
 from budgets.conformity import overall
 from budgets.exhibits import Table
 from resources.language import _, using_language
@@ -76,14 +75,13 @@ def _administration(content: Content, languages: Sequence[str]) -> Element:
 
 def _core(content: Content, languages: Sequence[str]) -> Element:
     order, issue = content.data.job.order, content.issue
-    country = content.data.job.lab.country.strip().upper()
     first, last = content.period or (datetime.date.today(),) * 2
     draft = "SIMULATED-DRAFT" if content.data.simulated else "DRAFT"
     order_number = _identification("calibrationLaboratory", order.number, _("Order number"))
     replaced = optional("replacedUniqueIdentifier", issue.replaces if issue else "")
     return node(
         "coreData",
-        node("countryCodeISO3166_1", country if re.fullmatch("[A-Z]{2}", country) else _UNKNOWN_COUNTRY),
+        node("countryCodeISO3166_1", country_code(content.data.job.lab) or _UNKNOWN_COUNTRY),
         (node("usedLangCodeISO639_1", language) for language in languages),
         node("mandatoryLangCodeISO639_1", languages[0]),
         node("uniqueIdentifier", issue.number if issue else draft),

@@ -1,16 +1,15 @@
 """Building a DCC's elements. Each language gets a tree of its own, and the trees are merged."""
 
-import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
 
+from app.reports._typeset import UNPRINTABLE
 from resources.language import current_language
 
 __all__ = ["Element", "merge", "node", "optional", "plain", "worded"]
 
 Element = ET.Element
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _CONTENT = "dcc:content"
 
 
@@ -58,4 +57,4 @@ def merge(tree: Element, other: Element) -> None:
 
 
 def _clean(text: str) -> str:
-    return _NOT_IN_XML.sub(" ", text).strip()
+    return UNPRINTABLE.sub(" ", text).strip()

@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 from decimal import Decimal
 
 import pytest
@@ -76,6 +77,8 @@ def test_each_demo_validates_in_both_languages_and_carries_the_pdfs_figures(vali
             figures = [f"{cell:f}" for cell in column if isinstance(cell, Decimal)]
             assert set(figures) <= printed
             assert figures in stated or len(figures) < len(column)
+    numbers = {float(word) for word in printed if re.fullmatch(r"-?\d+\.\d+(E-\d+)?", word)}
+    assert {float(each) for each in find("//*[@refType='gp_coefficients']//si:value/text()")} <= numbers
     if any(column.role == "k" for table in tables for column in table.columns):
         assert find("//si:expandedUncXMLList")
 

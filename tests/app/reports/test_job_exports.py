@@ -15,6 +15,7 @@ from app.procedures.job_data import JobData
 from app.procedures.measurements import NOT_READ, Attempt, LoggedSeries, Scans, Span
 from app.reports.job_workbook import job_workbook
 from app.reports.readings_csv import readings_csv
+from budgets.gum import Budget, Quantity
 from instruments.readings import Flag
 from resources.language import using_language
 from tests.app.reports.samples import demo, edited, point, real, with_points
@@ -33,7 +34,7 @@ def table(sheet, first_title):
 @pytest.mark.parametrize("name", demo_titles())
 def test_each_demo_has_every_budget_of_every_device_and_is_marked(name):
     data = demo(name)
-    book = opened(job_workbook(data))
+    book = opened(content := job_workbook(data))
     assert book.sheetnames[0] == "Summary"
     assert {sheet["A1"].value for sheet in book} == {"SIMULATED"}
     summary, calibrations = table(book["Summary"], "Device"), [calibration_of(data, each) for each in data.job.devices]
@@ -43,6 +44,8 @@ def test_each_demo_has_every_budget_of_every_device_and_is_marked(name):
     assert len({row["Sheet"] for row in summary} & set(book.sheetnames)) == len(summary)
     deviations = [row["Deviation / K"] for row in summary if row["Reading"] is not None]
     assert deviations == pytest.approx([point.deviation_k for each in calibrations for point in each.points])
+    formulas = table(opened(content, values=False)["Summary"], "Device")
+    assert all(row["Sheet"] in str(row["Deviation / K"]) for row in formulas if row["Reading"] is not None)
 
 
 def test_one_devices_workbook_holds_nothing_of_the_others():
@@ -59,7 +62,10 @@ def test_the_averaged_readings_are_those_of_the_run():
     data = demo()
     task = data.plan[0]
     signals = data.averaged[data.measured(task.key).uid].signals[:, 0]
-    row = table(opened(job_workbook(data))["Averaged readings"], "Measurement")[0]
+    book, channel = opened(job_workbook(data)), task.channels[0]
+    single = table(book["Single readings"], "Measurement")
+    assert [row[f"{channel.name} / {channel.unit}"] for row in single if row["Measurement"] == task.title] == [*signals]
+    row = table(book["Averaged readings"], "Measurement")[0]
     assert (row["Measurement"], row["Channel"], row["Valid readings"]) == (
         task.title,
         task.channels[0].name,
@@ -68,18 +74,25 @@ def test_the_averaged_readings_are_those_of_the_run():
     assert (row["Mean"], row["Maximum"]) == pytest.approx((sum(signals) / len(signals), max(signals)), rel=1e-12)
 
 
-def test_the_summary_follows_an_edited_budget(libreoffice, tmp_path):
-    data = edited(with_points(demo(), lambda data: [point(data, 100, 0.25)]), lab={"report_as": "correction"})
+def test_the_summary_follows_edited_budgets(libreoffice, tmp_path):
+    """One budget gives the deviation. The other gives the reference temperature, as that of DKD-R 5-4 does."""
+    row = Quantity(symbol="x", estimate="200 °C", standard="0.0305 K")
+    reference = Budget(model="t = x", unit="°C", quantities=(row,))
+    data = with_points(demo(), lambda data: [point(data, 100, 0.25), point(data, 200, 0.5, budget=reference)])
+    data = edited(data, lab={"report_as": "correction"})
     book = opened(job_workbook(data, data.job.devices[:1]), values=False)
-    for cell in (cell for row in book.worksheets[1].iter_rows() for cell in row):
-        if cell.value in (0.0305, 0.25):
-            cell.value = {0.0305: 0.05, 0.25: 0.4}[cell.value]
+    changes = {0.0305: 0.05, 0.25: 0.4, 200: 200.2}
+    for cell in (cell for sheet in book.worksheets[1:3] for row in sheet.iter_rows() for cell in row):
+        if cell.value in changes:
+            cell.value = changes[cell.value]
     book.save(tmp_path / "job.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = [libreoffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", "job.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=300)
-    row = table(opened((tmp_path / "out/job.xlsx").read_bytes())["Summary"], "Device")[0]
-    assert (row["Correction / K"], row["U / K"]) == pytest.approx((-0.4, 0.1))
+    rows = table(opened((tmp_path / "out/job.xlsx").read_bytes())["Summary"], "Device")
+    assert [row[title] for row in rows for title in ("Correction / K", "U / K")] == pytest.approx(
+        [-0.4, 0.1, -0.3, 0.1]
+    )
 
 
 def test_an_unfinished_job_says_so():
