@@ -20,6 +20,8 @@ __all__ = ["bench_findings", "safe_temperature_c", "set_point_findings"]
 
 def bench_findings(data: JobData) -> Iterator[Finding]:
     """Yield what is wrong with links and wiring. Nothing is contacted."""
+    if data.from_files:
+        return
     job = data.job
     addresses: dict[str, str] = {}
     for uid, link in job.bench.links.items():

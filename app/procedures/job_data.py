@@ -22,6 +22,7 @@ from resources.language import _, current_language
 __all__ = ["JobData", "Readings", "enough_valid"]
 
 _T = TypeVar("_T")
+_LEAST_COVERED = 0.8
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,14 @@ class JobData:
     logs: Mapping[str, LoggedSeries] = field(default_factory=dict)
     """By the key of their channel."""
 
+    def __post_init__(self) -> None:
+        """Spans in a log are stored as they are chosen, but their history is the log's. Withdrawn ones have no part."""
+        if any(each.opened_by == "log" for each in self.attempts):
+            ordered = sorted(
+                self.attempts, key=lambda each: (each.opened_by != "log" or bool(each.average), each.began_s)
+            )
+            object.__setattr__(self, "attempts", tuple(ordered))
+
     @property
     def procedure(self) -> Procedure:
         """The job's procedure."""
@@ -75,7 +84,26 @@ class JobData:
     @property
     def simulated(self) -> bool:
         """Whether any result could come from a simulator."""
-        return self.job.sample or any(attempt.simulated for attempt in self._measured.values())
+        sources = (*self._measured.values(), *self.used_logs.values())
+        return self.job.sample or any(each.simulated for each in sources)
+
+    @property
+    def used_logs(self) -> dict[str, LoggedSeries]:
+        """The logs of the channels that are wired to be imported."""
+        wiring = self.job.bench.wiring
+        return {key: log for key, log in self.logs.items() if key in wiring and wiring[key].by == "log"}
+
+    @property
+    def from_files(self) -> bool:
+        """Whether every channel is imported, so that nothing is run."""
+
+        def all_imported() -> bool:
+            try:
+                return {channel.by for channel in self.procedure.channels(self.job)} == {"log"}
+            except InputError:
+                return False
+
+        return self.once("from files", all_imported)
 
     @property
     def plan(self) -> tuple[Task, ...]:
@@ -111,9 +139,12 @@ class JobData:
             series = self.logs.get(channel_key)
             if series is None or series.unit != channel.unit:
                 raise InputError(_("{channel}: its log has not been imported").format(**names))
-            times_s = series.times_s + series.clock_offset_s
-            inside = (times_s >= attempt.average[0]) & (times_s <= attempt.average[1])
-            times_s, signals = times_s[inside], series.signals[inside]
+            times_s, signals, share = series.within(*attempt.average)
+            if not len(times_s):
+                raise InputError(_("{task}: the log of {channel} has no reading in this span").format(**names))
+            if share < _LEAST_COVERED:
+                text = _("{task}: the log of {channel} covers only {share} % of this span")
+                raise InputError(text.format(share=int(100 * share), **names))
             flags = np.where(np.isnan(signals), Flag.OVERLOAD, Flag.GOOD).astype(np.uint8)
         elif (channel_key, channel.unit) in zip(attempt.channels, attempt.units, strict=True):
             scans, column = self.averaged[attempt.uid], attempt.channels.index(channel_key)

@@ -168,7 +168,7 @@ def _history(data: JobData, layout: _Layout, stored: Sequence[tuple[Attempt, Sca
         channels = map(tasks.get(attempt.task, usual).get, attempt.channels)
         good = np.where(scans.flags == Flag.GOOD, scans.signals, np.nan)
         add(scans.times_s, list(zip(channels, attempt.units, good.T, strict=True)))
-    for log in data.logs.values():
+    for log in data.used_logs.values():
         add(log.times_s + log.clock_offset_s, [(usual.get(log.channel), log.unit, log.signals)])
     order = np.argsort(np.concatenate(times_s), kind="stable")
     return np.concatenate(times_s)[order], np.concatenate(tables)[order]

@@ -1,16 +1,18 @@
 """An open job: its data, the verdicts on its steps, and its run. The wizard's pages all look at one of these."""
 
 import contextlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
+from app.procedures.bench import Wire
 from app.procedures.evaluation import StepState, obstacles, step_state
 from app.procedures.findings import Finding
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
+from app.procedures.measurements import Attempt, LoggedSeries
 from app.procedures.runner import Recorded
 from app.records import ConflictError, Database
 from app.window._run_thread import RunThread
@@ -124,6 +126,32 @@ class JobSession(QObject):
         uid = self.job.uid
         self.background.run(lambda: self.database.load(uid), show, self.said.emit if quietly else self.refused.emit)
 
+    def import_logs(
+        self,
+        wires: Mapping[str, Wire],
+        attempts: Sequence[Attempt],
+        logs: Sequence[LoggedSeries],
+        *,
+        done: Callable[[], object],
+        refused: Callable[[str], object],
+    ) -> None:
+        """Store logs with their spans, and wire their channels to them."""
+        job = self.job.changed(bench=self.job.bench.changed(wiring={**self.job.bench.wiring, **wires}))
+
+        def store() -> JobData:
+            self.database.save_job(job, before=self._stored)
+            self._stored = job
+            self.database.save_attempts(job.uid, attempts, logs)
+            return self.database.load(job.uid)
+
+        def show(data: JobData) -> None:
+            self._show(data)
+            self._note_saved(self.refused, "")
+            self.reloaded.emit()
+            done()
+
+        self.background.run(store, show, refused)
+
     def compute(
         self, work: Callable[[], _T], done: Callable[[_T], object], refused: Callable[[str], object] | None = None
     ) -> None:
@@ -132,7 +160,7 @@ class JobSession(QObject):
 
     def start(self, only: Collection[str] | None = None) -> None:
         """Measure all that is pending, or the tasks with these keys."""
-        if self.running or self.frozen:
+        if self.running or self.frozen or self.data.from_files:
             return
         data, database, background = self.data, self.database, self.background
 

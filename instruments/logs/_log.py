@@ -96,6 +96,8 @@ class Log:
     question: LogQuestion | None
     """Left open because it changes only `start`, and neither readings nor the times between them."""
     preview: LogPreview
+    simulated: bool = False
+    """Whether it is Icepoint's own export of a job with readings from a simulator."""
 
     @property
     def duration_s(self) -> float | None:

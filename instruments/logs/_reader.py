@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.errors import InputError
+from instruments.logs import _own
 from instruments.logs._axis import Axis, read_axis
 from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Clock, Column, Plan, check_channel_count, plan_columns
@@ -65,6 +66,13 @@ def _assemble(path: Path, source: Source, table: Table, plan: Plan, rows: Rows, 
     if not plan.columns:
         raise InputError(_("holds no column of readings"))
     warnings: list[str] = []
+    simulated = plan.is_own_export and _own.says_simulated(rows.labels[_own.SOURCE])
+    if simulated:
+        warnings.append(_("The readings come from a simulator."))
+    if plan.is_own_export:
+        options = options.changed(backwards=options.backwards or "sort")  # it lists one imported log after the other
+        good = [code for flag, code in rows.labels[_own.FLAG].items() if _own.says_good(flag)]
+        rows.columns[_own.READING][~np.isin(rows.columns[_own.FLAG], good)] = OVERLOAD
     axes = _axes(plan, rows, table, options, warnings)
     earliest = min(axes.values(), key=lambda axis: axis.first_s)
     channels: list[LogChannel] = []
@@ -92,6 +100,7 @@ def _assemble(path: Path, source: Source, table: Table, plan: Plan, rows: Rows, 
         warnings=tuple(dict.fromkeys(warnings)),
         question=earliest.question,
         preview=preview(table, plan),
+        simulated=simulated,
     )
 
 

@@ -2,6 +2,7 @@
 
 from instruments.stability._gate import StabilityGate, Verdict
 from instruments.stability._replay import Average, Replay, find_plateaus, replay, stable_times
+from instruments.stability._rows import drifting
 from instruments.stability._settings import GateSettings, default_tolerance_k
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "StabilityGate",
     "Verdict",
     "default_tolerance_k",
+    "drifting",
     "find_plateaus",
     "replay",
     "stable_times",

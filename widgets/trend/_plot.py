@@ -150,6 +150,11 @@ class TrendPlot(QWidget):
         """Show everything from the first reading to the latest."""
         self._set_mode("all")
 
+    def times_in_view(self) -> tuple[float, float]:
+        """Return the left and the right end of the time axis."""
+        start_s, end_s = self._upper.view.viewRange()[0]
+        return float(start_s), float(end_s)
+
     def redraw(self) -> None:
         """Bring the picture up to date now."""
         times_s = self._readings.times_s

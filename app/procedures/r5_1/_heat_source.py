@@ -157,8 +157,8 @@ def _series(data: JobData, station: Station) -> _Series:
     survey, source = entered(data, Survey), station.place
     assert isinstance(source, Thermostat)
     candidates = (*station.references[1:], *thermometers(data.job))
-    moved = next((item for item in candidates if channel_of(data, item.uid).by == "interface"), None)
-    if moved is None or channel_of(data, station.references[0].uid).by != "interface":
+    moved = next((item for item in candidates if channel_of(data, item.uid).by != "typed"), None)
+    if moved is None or channel_of(data, station.references[0].uid).by == "typed":
         raise InputError(_("A survey needs the reference and one more thermometer that the computer reads."))
     [usual] = tasks_at(data, station, "heat-source", "", "", averaging_s=survey.duration_s)
     usual = replace(usual, channels=tuple(channel_of(data, item.uid) for item in (station.references[0], moved)))
