@@ -1,6 +1,7 @@
 """All that is reported of a block."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from app.procedures.findings import Finding, Note
@@ -16,7 +17,7 @@ from app.procedures.r5_4._stability import STABILITY, wander_k
 from app.procedures.results import Calibration, Point, deviation_chart, results_table
 from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
-from budgets.exhibits import Cell, Column, Exhibit, Table
+from budgets.exhibits import Cell, Chart, Column, Exhibit, Table
 from budgets.gum import evaluate
 from budgets.numbers import format_number
 from resources.language import N_, _
@@ -59,8 +60,9 @@ def _exhibits(data: JobData, points: Sequence[Point]) -> Iterator[Exhibit]:
     yield deviation_chart(data, points)
     yield _coverage_table(points)
     yield _properties_table(data, points)
-    for effect in (AXIAL, BORES):
-        yield from effect.exhibits(data)
+    for chart in (*AXIAL.exhibits(data), *BORES.exhibits(data)):
+        if isinstance(chart, Chart):  # a certificate shows what was measured, and no line between
+            yield replace(chart, curves=tuple(curve for curve in chart.curves if curve.style == "points"))
 
 
 def _coverage_table(points: Sequence[Point]) -> Table:
