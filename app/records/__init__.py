@@ -18,7 +18,7 @@ from app.records._job_file import JOB_SUFFIX
 from app.records._jobs import JobEntry
 from app.records._moving import leave_server, move_to_server, restore_backup, use_server
 from app.records._register import Imported, Register
-from app.records._store import ConflictError
+from app.records._store import ConflictError, DamagedError
 from app.records._supervision import Drift, drifts, equipment_findings, standards_findings
 from app.records._trail import TrailEntry
 
@@ -28,6 +28,7 @@ __all__ = [
     "CheckValue",
     "ConflictError",
     "Customer",
+    "DamagedError",
     "Database",
     "DeviceEntry",
     "Difference",

@@ -170,8 +170,8 @@ def _chart(unit: str, series: dict[str, dict[datetime.date, float]]) -> Chart:
         curves.append(
             Curve(label, years, tuple((value - first) * (1000 if unit == "K" else 1) for value in values.values()))
         )
-    y_label = " / ".join(filter(None, (_("Change since the first calibration"), _shown(unit, "mK"))))
-    return Chart(_("Drift"), _("Year"), y_label, tuple(curves))
+    y_label = " / ".join(filter(None, (_("Change"), _shown(unit, "mK"))))
+    return Chart(_("Drift since the first calibration"), _("Year"), y_label, tuple(curves))
 
 
 def _with_drift(item: Equipment, unit: str, half_width: float) -> Equipment | None:

@@ -1,17 +1,22 @@
 """The bench: its equipment, its links to the computer, and what is wired to which channel."""
 
+from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from app.procedures.bench import Bench, read_bench, write_bench
 from app.procedures.equipment import Equipment
 from app.procedures.steps import Step
 from app.procedures.wiring import with_usual_wiring
+from app.records import EquipmentEntry
 from app.window._channels_panel import ChannelsPanel
 from app.window._dialogs import confirm, file_to_open, file_to_save
 from app.window._links_panel import LinksPanel
 from app.window._page import Page, scrolling
+from app.window._register.bench_copy import BenchCopy, keys_of
+from app.window._register.entry_list import EntryPicker
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
 from resources.folders import data_folder
@@ -26,7 +31,15 @@ class BenchPage(Page):
 
     def __init__(self, session: JobSession, step: Step) -> None:
         super().__init__(session, step)
-        self.equipment = RecordList(_list_entry, _("No equipment yet. Press “Add”, or open a saved bench."))
+        self.copy = BenchCopy(session, lambda item: self._take(session.job.bench.with_equipment(item)))
+        self.copy.loaded.connect(self.refresh)
+        empty = _("No equipment yet. Take it from the register, press “Add”, or open a saved bench.")
+        self.equipment = RecordList(self._list_entry, empty)
+        self.equipment.details.insertWidget(0, self.copy)
+        self.equipment.chosen.connect(lambda: self.copy.show_item(self.equipment.current()))
+        self.register_button = QPushButton(_("From the register…"))
+        self.register_button.clicked.connect(self._pick)
+        self.equipment.buttons.addWidget(self.register_button)
         self.equipment.changed.connect(lambda equipment: self._take(session.job.bench.changed(equipment=equipment)))
         self.add_button, self.remove_button = QPushButton(_("Add")), QPushButton(_("Remove"))
         self.add_menu = QMenu(self)
@@ -68,11 +81,14 @@ class BenchPage(Page):
         job, locked = self.session.job, self.session.frozen or self.session.running
         self.equipment.set_value(job.bench.equipment, job)
         self.equipment.set_read_only(locked)
-        for button in (self.add_button, self._open_button):
+        for button in (self.register_button, self.add_button, self._open_button):
             button.setEnabled(not locked)
         self.remove_button.setEnabled(not locked and bool(job.bench.equipment))
         for part in (self.links, self.channels, self._inputs):
             part.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.copy.load()
 
     def open_bench(self) -> None:
         """Ask for a saved bench, and put it in the place of the job's."""
@@ -107,12 +123,30 @@ class BenchPage(Page):
         )
         self.equipment.list.setCurrentRow(len(bench.equipment))
 
+    def _pick(self) -> None:
+        self.commit()
+        kinds = self.session.data.procedure.equipment
+        present = {key for item in self.session.job.bench.equipment for key in keys_of(item)}
+
+        def fits(entry: EquipmentEntry) -> bool:
+            return isinstance(entry.item, kinds) and present.isdisjoint(keys_of(entry.item))
+
+        EntryPicker(self, self.session.database, EquipmentEntry, self._add_from_register, fits).open()
+
+    def _add_from_register(self, entries: Sequence[EquipmentEntry]) -> None:
+        bench = self.session.job.bench
+        self._take(bench.changed(equipment=(*bench.equipment, *(entry.item for entry in entries))))
+        self.equipment.list.setCurrentRow(len(bench.equipment))
+        self.copy.load()
+
     def _remove(self) -> None:
         item = self.equipment.current()
         if confirm(self, _("Take {item} off this job's bench?").format(item=item.label), _("Remove")):
             self._take(self.session.job.bench.without(item.uid))
 
-
-def _list_entry(item: Equipment) -> str:
-    kind = _(item.title)
-    return item.label if item.label.startswith(kind) else f"{item.label}\n    {kind}"
+    def _list_entry(self, item: Equipment) -> str:
+        kind = _(item.title)
+        lines = [item.label] if item.label.startswith(kind) else [item.label, kind]
+        if self.copy.differs(item) and not self.session.frozen:
+            lines.append("! " + _("The register differs"))
+        return "\n    ".join(lines)

@@ -10,6 +10,7 @@ from app.procedures.job_data import JobData
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
 from app.window._page import Page, scrolling
+from app.window._register.in_job import keep_findings
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
 from budgets.errors import InputError
@@ -137,13 +138,15 @@ class InputsPage(Page):
         if (attempt := data.measured(task.key)) and attempt.average:
             time = f"{datetime.datetime.fromtimestamp(attempt.average[1]):%H:%M}"
             text = _("{time}, started by hand") if attempt.opened_by == "hand" else _("measured at {time}")
+            if attempt.opened_by == "log":
+                text = _("from the log, span set by hand") if attempt.spans[-1].by_hand else _("from the log")
             return "✓ " + text.format(time=time)
         return "– " + _("skipped") if data.given_up(task.key) else "○ " + _("to do")
 
     def _show_button(self) -> None:
         session, selected = self.session, bool(self.tasks.selectedIndexes())
         self.measure_button.setText(_("Measure the selected") if selected else _("Measure this step only"))
-        self.measure_button.setVisible(bool(self._own_tasks()) and not session.running)
+        self.measure_button.setVisible(bool(self._own_tasks()) and not (session.running or session.data.from_files))
         self.measure_button.setEnabled(bool(self._chosen_tasks()) and not (session.frozen or session.obstacles))
 
     def _outcome(self, data: JobData) -> tuple[list[Exhibit], list[Equipment], str]:
@@ -161,8 +164,4 @@ class InputsPage(Page):
         self.keep_button.setEnabled(any(item != self.session.job.items.get(item.uid) for item in self._to_keep))
 
     def _keep(self) -> None:
-        bench = self.session.job.bench
-        for item in self._to_keep:
-            if item.uid in self.session.job.items:
-                bench = bench.with_equipment(item)
-        self.session.edit(self.session.job.changed(bench=bench))
+        keep_findings(self.session, self._to_keep)

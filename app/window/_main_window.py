@@ -113,9 +113,11 @@ class MainWindow(QMainWindow):
         return self.add_document(document)
 
     def open_file(self, path: Path) -> None:
-        """Open a budget or a log, by its ending."""
+        """Open a budget, a job file or a log, by its ending."""
         if path.suffix.lower() == ".toml":
             self.open_budget().open_file(path)
+        elif path.suffix.lower() == ".icejob":
+            self.jobs.open_file(path)
         else:
             self.open_log(path)
 

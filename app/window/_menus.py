@@ -28,6 +28,14 @@ _TOOLS = (
     (N_("Self-heating factor"), "widgets.precision", "SelfHeatingView"),
     (N_("Noise and drift"), "widgets.precision", "NoiseView"),
 )
+_REGISTER = {
+    "equipment": N_("&Equipment"),
+    "devices": N_("&Devices"),
+    "customers": N_("&Customers"),
+    "technicians": N_("&Technicians"),
+    "lab": N_("&Laboratory"),
+    "trail": N_("T&rail"),
+}
 
 
 class Menus:
@@ -43,6 +51,7 @@ class Menus:
         self._budget.aboutToShow.connect(self._fill_budget)
         self._fill_budget()
         self._fill_reports(bar.addMenu(_("&Reports")))
+        self._fill_lab(bar.addMenu(_("&Lab")))
         self._fill_tools(bar.addMenu(_("&Tools")))
         self._fill_help(bar.addMenu(_("&Help")))
         start = window.start_page
@@ -50,6 +59,12 @@ class Menus:
         start.new_job.clicked.connect(self._choose_procedure)
         start.budget.clicked.connect(window.open_budget)
         start.log.clicked.connect(self._open_log)
+        start.register.clicked.connect(lambda: window.jobs.open_register("equipment"))
+        start.technician.clicked.connect(window.jobs.choose_technician)
+        start.retry.clicked.connect(window.jobs.list_recent)
+        start.database.clicked.connect(self._show_database)
+        start.search.returnPressed.connect(window.jobs.take_number)
+        start.repeat_chosen.connect(window.jobs.repeat)
         window.tabs.currentChanged.connect(self._enable)
         self._enable()
 
@@ -60,12 +75,16 @@ class Menus:
             self._new.addAction(title, partial(window.jobs.new, key))
         self._new.actions()[0].setShortcut(_Key.New)
         menu.addAction(_("&Open…"), QKeySequence(_Key.Open), self._find_job)
+        menu.addAction(_("Open a job &file…"), self._open_job_file)
         demos = menu.addMenu(_("&Demo"))
         for name, title in demo_titles().items():
             demos.addAction(title, partial(window.open_demo, name))
         menu.addAction(_("Open a &log…"), QKeySequence("Ctrl+L"), self._open_log)
         menu.addSeparator()
         self._for_job(menu, _("&Start measuring"), lambda view: view.start(), "F5")
+        self._for_job(menu, _("&Import a log into this job…"), lambda view: view.import_log(), "Ctrl+I")
+        self._for_job(menu, _("&Trail of this job"), partial(_in_job, "show_trail"))
+        self._for_job(menu, _("E&xport to a job file…"), partial(_in_job, "export_job"))
         menu.addSeparator()
         menu.addAction(
             _("&Close tab"), QKeySequence("Ctrl+W"), lambda: window.close_document(window.tabs.currentIndex())
@@ -89,6 +108,17 @@ class Menus:
         self._for_job(menu, _("&Certificate"), lambda view: _turn_to(view, "certificate"))
         self._for_job(menu, _("Export to &Excel…"), partial(_export, "export_workbook"), "Ctrl+E")
         self._for_job(menu, _("Export &raw readings…"), partial(_export, "export_readings"))
+
+    def _fill_lab(self, menu: QMenu) -> None:
+        window = self._window
+        for page, title in _REGISTER.items():
+            menu.addAction(_(title), partial(window.jobs.open_register, page))
+        menu.actions()[0].setShortcut(QKeySequence("Ctrl+R"))
+        menu.addSeparator()
+        menu.addAction(_("&Who is at this bench…"), window.jobs.choose_technician)
+        menu.addSeparator()
+        menu.addAction(_("&Back up…"), lambda: window.jobs.back_up(window.say, partial(tell, window)))
+        menu.addAction(_("Database and back&ups…"), self._show_database)
 
     def _fill_tools(self, menu: QMenu) -> None:
         for title, module, name in _TOOLS:
@@ -138,6 +168,17 @@ class Menus:
         self._window.tabs.setCurrentIndex(0)
         self._window.start_page.search.setFocus()
 
+    def _show_database(self) -> None:
+        from app.window._register.database_dialog import DatabaseDialog
+
+        DatabaseDialog(self._window, self._window.jobs).open()
+
+    def _open_job_file(self) -> None:
+        from app.records import JOB_SUFFIX
+
+        if path := file_to_open(self._window, _("Open a job file"), f"{_('Job files')} (*{JOB_SUFFIX})"):
+            self._window.jobs.open_file(path)
+
     def _open_log(self) -> None:
         if path := file_to_open(
             self._window, _("Open a log"), _("Logs") + " (*.csv *.dsv *.tsv *.txt *.dat *.log *.lvm *.xlsx)"
@@ -154,6 +195,13 @@ def _export(name: str, view: "JobView") -> None:
     from app.window import _exports
 
     getattr(_exports, name)(view, view.session)
+
+
+def _in_job(name: str, view: "JobView") -> None:
+    from app.window._register import in_job
+
+    view.page.commit()
+    getattr(in_job, name)(view, view.session)
 
 
 def _theme_chosen(theme: str) -> None:

@@ -1,13 +1,20 @@
-"""The order: customer, target uncertainty, room, and the lab as this job holds it."""
+"""The order: customer, target uncertainty and room, and a line on the lab as this job holds it."""
 
-from PySide6.QtWidgets import QGroupBox, QVBoxLayout
+from PySide6.QtGui import QShowEvent
 
+from app.procedures.job import Order
+from app.procedures.lab import Lab
 from app.procedures.steps import Step
+from app.records import Customer, Technician
 from app.window._page import Page, scrolling
+from app.window._register.in_job import Suggestions, clerk_for
+from app.window._register.parts import button, column, row
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
+from budgets.errors import InputError
 from resources.language import _
 from widgets.form import Form
+from widgets.labels import TextLabel
 
 __all__ = ["OrderPage"]
 
@@ -17,23 +24,83 @@ class OrderPage(Page):
 
     def __init__(self, session: JobSession, step: Step) -> None:
         super().__init__(session, step)
+        self._clerk, self._registered_lab = clerk_for(session, self), Lab()
+        self._addresses: dict[str, str] = {}
         self.form = Form(session.job.order, columns=2)
-        self.form.changed.connect(lambda order: session.edit(session.job.changed(order=order)))
-        self._inputs = StepForms(session, step)
-        self._lab = Form(session.job.lab, columns=2)
-        self._lab.changed.connect(lambda lab: session.edit(session.job.changed(lab=lab)))
-        lab = QGroupBox(_("Laboratory, as this job states it"))
-        QVBoxLayout(lab).addWidget(self._lab)
-        content = QVBoxLayout()
-        for widget in (self.form, self._inputs, lab):
-            content.addWidget(widget)
-        content.addStretch()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(scrolling(content))
+        self.form.changed.connect(self._take)
+        self.customers = Suggestions(self.form.field("customer"), self.form.commit)
+        self.technicians = Suggestions(self.form.field("technician"), self.form.commit)
+        self._inputs, self.lab = StepForms(session, step), TextLabel()
+        self.lab_button = button(_("Edit the laboratory…"), self._edit_lab)
+        self.new_lab_button = button(
+            _("Take the laboratory's new details"), lambda: session.edit(session.job.changed(lab=self._registered_lab))
+        )
+        content = column(self.form, self._inputs, None)
+        lab = row(self.lab, self.new_lab_button, self.lab_button, wide=self.lab)
+        column(scrolling(content), lab, on=self).setContentsMargins(0, 0, 0, 0)
 
     def refresh(self) -> None:
-        for form, record in ((self.form, self.session.job.order), (self._lab, self.session.job.lab)):
-            form.set_value(record)
-            form.set_read_only(self.session.frozen)
+        session, lab = self.session, self.session.job.lab
+        self.form.set_value(session.job.order)
+        self.form.set_read_only(session.frozen)
         self._inputs.refresh()
+        if lab.name:
+            details = " · ".join(filter(None, (lab.name, ", ".join(lab.address.splitlines()), lab.accreditation)))
+            self.lab.say(_("Laboratory: {details}").format(details=details), "muted")
+        else:
+            self.lab.say("!  " + _("The laboratory has no name yet. The certificate needs one."), "warning")
+        self.lab_button.setEnabled(not session.frozen)
+        is_new = self._registered_lab not in (lab, Lab())
+        self.new_lab_button.setVisible(is_new and not (session.frozen or session.job.sample))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._load()
+
+    def _load(self) -> None:
+        database = self.session.database
+        self._clerk.fetch(
+            lambda: (database.register.entries(Customer), database.register.entries(Technician), database.lab()),
+            self._offer,
+        )
+
+    def _offer(self, found: tuple[list[Customer], list[Technician], Lab]) -> None:
+        customers, technicians, self._registered_lab = found
+        self._addresses = {customer.name: customer.address for customer in customers}
+        self.customers.offer(list(self._addresses))
+        self.technicians.offer([technician.name for technician in technicians])
+        self.refresh()
+
+    def _take(self, order: Order) -> None:
+        """A known customer brings their address, so that the last one's never stays under their name."""
+        job = self.session.job
+        if order.customer != job.order.customer and order.customer in self._addresses:
+            was_known = job.order.customer in self._addresses
+            address = self._addresses[order.customer] or ("" if was_known else order.customer_address)
+            order = order.changed(customer_address=address)
+        self.session.edit(job.changed(order=order))
+
+    def _edit_lab(self) -> None:
+        from app.window._register.lab_page import LabDialog
+
+        LabDialog(self, self.session.job.lab, self._take_lab).open()
+
+    def _take_lab(self, lab: Lab) -> None:
+        """Only what was changed goes to the register, which may be ahead of this job in the rest."""
+        session, database = self.session, self.session.database
+        old = session.job.lab
+        changes = {name: value for name, value in lab if value != getattr(old, name)}
+
+        def store() -> None:
+            stored = database.lab()
+            if any(getattr(stored, name) not in (getattr(old, name), value) for name, value in changes.items()):
+                raise InputError(
+                    _(
+                        "Only this job has your changes, since the same details have been changed in the register "
+                        "meanwhile. See Lab ▸ Laboratory."
+                    )
+                )
+            database.save_lab(stored.changed(**changes), stored)
+
+        session.edit(session.job.changed(lab=lab))
+        if not session.job.sample:
+            self._clerk.do(store, lambda nothing: self._load())

@@ -1,0 +1,1 @@
+"""The register, the trail and the database, as the window shows them."""
