@@ -63,6 +63,8 @@ def figure_row(
     """Return the row for a meter's or source's calibration, drift or resolution at a reading in Ω, mV or mA."""
     figures, value = figures_of(item, unit), _figure(item, figure, reading, unit)
     source = source_note(item) if figure == "expanded" else item.label
+    if figure == "expanded" and unit == "Ω" and isinstance(item, Meter) and item.matching and item.matching.matched_to:
+        source = _("{item}, matched to {reference}").format(item=item.label, reference=item.matching.matched_to)
     note = f"{source}: {getattr(figures, figure)}"
     if figure == "expanded":
         return normal_row(symbol, name, value, figures.k, unit, "register", note)
