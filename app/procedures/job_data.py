@@ -84,7 +84,7 @@ class JobData:
     @property
     def simulated(self) -> bool:
         """Whether any result could come from a simulator."""
-        sources = (*self._measured.values(), *self.used_logs.values())
+        sources: list[Attempt | LoggedSeries] = [*self._measured.values(), *self.used_logs.values()]
         return self.job.sample or any(each.simulated for each in sources)
 
     @property
@@ -145,7 +145,8 @@ class JobData:
             if share < _LEAST_COVERED:
                 text = _("{task}: the log of {channel} covers only {share} % of this span")
                 raise InputError(text.format(share=int(100 * share), **names))
-            flags = np.where(np.isnan(signals), Flag.OVERLOAD, Flag.GOOD).astype(np.uint8)
+            invalid = np.isnan(channel.temperature_c(signals) if channel.gives_temperature else signals)
+            flags = np.where(invalid, Flag.OVERLOAD, Flag.GOOD).astype(np.uint8)
         elif (channel_key, channel.unit) in zip(attempt.channels, attempt.units, strict=True):
             scans, column = self.averaged[attempt.uid], attempt.channels.index(channel_key)
             times_s, signals, flags = scans.times_s, scans.signals[:, column], scans.flags[:, column]

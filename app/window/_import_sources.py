@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QPushButton, QVBoxLayout
 
 from app.procedures.log_import import Column, ImportPreview, LogImport, units_for
@@ -36,11 +36,15 @@ class ColumnChooser(QGroupBox):
             box.setMinimumContentsLength(14)
             box.setAccessibleName(channel.name)
             box.currentIndexChanged.connect(self.changed)
-            label = TextLabel(channel.name)
-            label.setMaximumWidth(130)
+            label = TextLabel(
+                self.fontMetrics().elidedText(channel.name, Qt.TextElideMode.ElideMiddle, 130), wrap=False
+            )
             form.addRow(label, box)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        QVBoxLayout(self).addWidget(scrolling(form))
+        area = scrolling(form)
+        for part in filter(None, (area.viewport(), area.widget())):
+            part.setAutoFillBackground(False)
+        QVBoxLayout(self).addWidget(area)
 
     def offer(self, draft: LogImport, log: Log | None, chosen: Mapping[str, Column]) -> None:
         """List a file's columns, announcing nothing. The first entry leaves a channel as ``draft`` has it."""

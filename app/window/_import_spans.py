@@ -68,7 +68,7 @@ class SpanEditor(QSplitter):
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._preview: ImportPreview | None = None
         self._plotted: object = None
-        self._zero_s: float | None = None  # the time of row 0 in a table without times
+        self._zero_s: float | None = None  # the time of the first row in a table without times
         self._dated = True
         self._shaded: list[SpanRow] = []
         self.plot, self.table, self.problem = TrendPlot(), QTableWidget(0, 7), TextLabel()
@@ -90,7 +90,7 @@ class SpanEditor(QSplitter):
         self._preview, logs = preview, preview.draft.logs
         first = next((logs[each.key] for each in preview.draft.channels if each.key in logs), None)
         in_log = first is not None and preview.draft.data.from_files
-        self._zero_s = first.clock_offset_s - ROW_S if first and in_log and not first.has_times else None
+        self._zero_s = first.clock_offset_s if first and in_log and not first.has_times else None
         self._dated = not (first and in_log) or first.has_dates or bool(first.clock_offset_s)
         if logs is not self._plotted:
             self._plotted = logs
@@ -119,8 +119,8 @@ class SpanEditor(QSplitter):
             [_("Measurement"), _("From"), _("To"), _("Readings"), _("Mean / °C"), _("Drift / mK"), _("State")]
         )
         hints = {4: _("Of the first imported channel."), 5: _("From start to end, in the channel that drifts most.")}
-        for column, hint in hints.items():
-            if item := table.horizontalHeaderItem(column):
+        for place, hint in hints.items():
+            if item := table.horizontalHeaderItem(place):
                 item.setToolTip(hint)
         table.setTabKeyNavigation(False)
         table.setWordWrap(False)
@@ -153,7 +153,7 @@ class SpanEditor(QSplitter):
 
     def _text(self, time_s: float) -> str:
         if self._zero_s is not None:
-            return str(round(self._place(time_s)))
+            return str(round(self._place(time_s)) + 1)
         if self._dated:
             return time_text(time_s + 1e-4)
         minutes, seconds = divmod(round(max(time_s, 0)), 60)
@@ -163,7 +163,7 @@ class SpanEditor(QSplitter):
         if self._zero_s is not None:
             if not re.fullmatch(r"[0-9]{1,8}", text.strip()):
                 raise InputError(_("Write the number of a row"))
-            return self._time_s(int(text))
+            return self._time_s(int(text) - 1)
         if self._dated:
             return read_time(text, near_s)
         if match := re.fullmatch(r"(\d{1,4}):(\d\d)(?::(\d\d))?", text.strip()):
@@ -173,10 +173,10 @@ class SpanEditor(QSplitter):
     def _show_spans(self, preview: ImportPreview) -> None:
         movable = any(row.adjustable for row in preview.rows)
         self._shaded = [row for row in preview.rows if row.span]
-        spans = [
-            Span(*map(self._place, _ends_s(row)), "" if row.task.setpoint_c is None else celsius(row.task.setpoint_c))
-            for row in self._shaded
-        ]
+        spans = []
+        for row in self._shaded:
+            start, end = map(self._place, _ends_s(row))
+            spans.append(Span(start, end, "" if row.task.setpoint_c is None else celsius(row.task.setpoint_c)))
         self.plot.set_spans(spans, movable=movable)
         for widget in (self.set_button, self.clear_button, self.find_button, self._hint):
             widget.setVisible(movable)

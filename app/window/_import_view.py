@@ -37,7 +37,7 @@ class ImportView(QWidget):
         self._session, self._background, self._closing = session, Background(self), Event()
         self.destroyed.connect(partial(_cancel, self._closing))
         self._before = self._draft = LogImport.of(session.data, self._closing)  # `_draft` is the worker's
-        self._history = cache(partial(session.database.history, session.job.uid) if session.data.attempts else list)
+        self._history = cache(partial(session.database.history, session.job.uid))
         self._turn = 0
         self._taking = False
         self._problems: dict[str, str] = {}  # the worker's: why the last change of each kind was refused

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from app.procedures.job_data import JobData
+from app.procedures.log_import import lined_up
 from app.procedures.measurements import Attempt, Scans
 from app.procedures.runner import Recorded, Scan
 from app.procedures.tasks import Channel
@@ -88,6 +89,7 @@ class LiveView(QWidget):
         self.trend.set_channels(layout.names, layout.unit, (_SMALL_UNITS.get(layout.unit, ""), 1000.0))
         self.trend.set_time_axis("clock")
         self.readouts.set_channels(layout.names)
+        self.readouts.setVisible(not self._session.data.from_files)
         self.trend.extend(*rows)
         for attempt in self._session.data.attempts:
             self._show_set_point(attempt)
@@ -171,4 +173,5 @@ def _history(data: JobData, layout: _Layout, stored: Sequence[tuple[Attempt, Sca
     for log in data.used_logs.values():
         add(log.times_s + log.clock_offset_s, [(usual.get(log.channel), log.unit, log.signals)])
     order = np.argsort(np.concatenate(times_s), kind="stable")
-    return np.concatenate(times_s)[order], np.concatenate(tables)[order]
+    rows = np.concatenate(times_s)[order], np.concatenate(tables)[order]
+    return lined_up(*rows) if data.used_logs else rows

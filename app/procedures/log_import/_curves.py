@@ -10,7 +10,7 @@ from app.procedures.measurements import Attempt, LoggedSeries, Scans
 from app.procedures.tasks import Channel
 from instruments.readings import Flag
 
-__all__ = ["Curve", "clock_shift_s", "live_curve", "logged_curve", "side_by_side"]
+__all__ = ["Curve", "clock_shift_s", "lined_up", "live_curve", "logged_curve", "side_by_side"]
 
 _Floats = NDArray[np.float64]
 _BINS = 2**15
@@ -65,6 +65,12 @@ def side_by_side(curves: Sequence[Curve]) -> tuple[_Floats, _Floats]:
         lacking = np.isnan(Curve(times_s, times_s).at(curve.times_s))
         times_s = np.sort(np.concatenate((times_s, curve.times_s[lacking])))
     return times_s, np.column_stack([np.empty((len(times_s), 0)), *(curve.at(times_s) for curve in curves)])
+
+
+def lined_up(times_s: _Floats, table: _Floats) -> tuple[_Floats, _Floats]:
+    """Return a table whose columns were read at different times so that its rows can be compared."""
+    valid = np.isfinite(table)
+    return side_by_side([Curve(times_s[rows], column[rows]) for column, rows in zip(table.T, valid.T, strict=True)])
 
 
 def clock_shift_s(reference: Curve, logger: Curve) -> float | None:

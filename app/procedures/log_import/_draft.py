@@ -12,7 +12,7 @@ from app.procedures._log_check import gate_of
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.log_import._columns import Column, guess_columns, joined, read_column, wire_for
-from app.procedures.log_import._plateaus import Plateau, matched_spans, plateaus_of
+from app.procedures.log_import._plateaus import Plateau, matched_spans, overlap, plateaus_of
 from app.procedures.measurements import Attempt, LoggedSeries, Scans, Span
 from app.procedures.tasks import Channel, Task
 from budgets.errors import InputError
@@ -215,7 +215,7 @@ class LogImport:
             for key, span in matched_spans(data, self.plateaus).items()
             if key not in self.chosen
             and not self._bare.measured(key)
-            and not any(_overlap(span, other) for other in fixed.values())
+            and not any(overlap(span, other) for other in fixed.values())
         }
         return found | fixed
 
@@ -278,10 +278,6 @@ def _same(first: LoggedSeries, second: LoggedSeries) -> bool:
     return np.array_equal(first.times_s, second.times_s) and np.array_equal(
         first.signals, second.signals, equal_nan=True
     )
-
-
-def _overlap(first: Span, second: Span) -> bool:
-    return first.start_s <= (second.end_s or 0.0) and second.start_s <= (first.end_s or 0.0)
 
 
 def _discarded(spans: Sequence[Span]) -> tuple[Span, ...]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import count, groupby, takewhile
 from threading import Event
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from app.procedures.measurements import Span
 from app.procedures.tasks import Channel, Task
 from instruments.stability import find_plateaus
 
-__all__ = ["Plateau", "matched_spans", "plateaus_of", "special_tasks"]
+__all__ = ["Plateau", "matched_spans", "overlap", "plateaus_of", "special_tasks"]
 
 
 class Plateau(NamedTuple):
@@ -44,6 +44,11 @@ def plateaus_of(data: JobData, cancel: Event | None = None) -> list[Plateau]:
     return sorted(found, key=lambda plateau: plateau.times_s[0])
 
 
+def overlap(first: Span, second: Span) -> bool:
+    """Tell whether two spans share a moment."""
+    return first.start_s <= (second.end_s or 0.0) and second.start_s <= (first.end_s or 0.0)
+
+
 def special_tasks(plan: Sequence[Task]) -> set[str]:
     """Return the keys of the tasks that no temperature tells from their neighbours, such as a withdrawn probe."""
     set_points: dict[str, set[float | None]] = defaultdict(set)
@@ -63,14 +68,10 @@ def special_tasks(plan: Sequence[Task]) -> set[str]:
 
 def matched_spans(data: JobData, plateaus: Sequence[Plateau]) -> dict[str, Span]:
     """Return a span for each task whose plateau is known. Tasks in a row at one temperature share a plateau."""
-    special = special_tasks(data.plan)
-    leads = {plateau.lead for plateau in plateaus}
-    plain = [task for task in data.plan if task.key not in special]
-    visits = [
-        list(own) for _place, own in groupby(plain, lambda task: (task.source, task.setpoint_c, _lead(task, leads)))
-    ]
-    averaging_s = data.job.inputs(RunSettings).averaging_s
-    set_points_c = {task.setpoint_c for task in plain if task.setpoint_c is not None}
+    plan, leads = [task for task in data.plan if task.setpoint_c is not None], {each.lead for each in plateaus}
+    visits = [list(own) for _key, own in groupby(plan, lambda task: (task.source, task.setpoint_c, _lead(task, leads)))]
+    averaging_s, special = data.job.inputs(RunSettings).averaging_s, special_tasks(data.plan)
+    set_points_c = {task.setpoint_c or 0.0 for task in plan}
     merits = np.array(
         [[_merit(visit[0], plateau, leads, set_points_c, averaging_s) for plateau in plateaus] for visit in visits]
     ).reshape(len(visits), len(plateaus))
@@ -80,9 +81,15 @@ def matched_spans(data: JobData, plateaus: Sequence[Plateau]) -> dict[str, Span]
         free = [column for column in np.flatnonzero(merits[row]).tolist() if column not in pairs.values()]
         if len(free) == 1 and np.count_nonzero(merits[:, free[0]]) == 1:
             pairs[row] = free[0]
-    return {
-        key: span for row, column in pairs.items() for key, span in _shared(visits[row], plateaus[column], averaging_s)
-    }
+    spans: dict[str, Span] = {}
+    for row, column in pairs.items():
+        if not any(task.key in special for task in visits[row]):
+            spans |= _shared(visits[row], plateaus[column].times_s, averaging_s)
+            continue
+        free = {each for each in np.flatnonzero(merits[row]).tolist() if each not in pairs.values()}
+        first, last = (next(each for each in count(column, by) if each + by not in free) for by in (-1, 1))
+        spans |= _around(visits[row], special, plateaus[first], plateaus[last], averaging_s)
+    return spans
 
 
 def _plateaus(data: JobData, channels: Sequence[Channel], cancel: Event | None) -> list[Plateau]:
@@ -133,12 +140,25 @@ def _in_order(merits: NDArray[np.float64]) -> dict[int, int]:
     return pairs
 
 
-def _shared(tasks: Sequence[Task], plateau: Plateau, averaging_s: float) -> Iterator[tuple[str, Span]]:
-    """Divide a plateau's rows by the tasks' averaging times. One that waits for a set time takes its part's end."""
-    times_s, weights = plateau.times_s, np.cumsum([0, *(task.averaging_s or averaging_s for task in tasks)])
-    spare = len(times_s) - len(tasks)
-    edges = np.arange(len(tasks) + 1) + np.round(spare * weights / weights[-1]).astype(int)
-    for task, first, end in zip(tasks, edges, edges[1:], strict=False) if spare >= 0 else ():
+def _around(
+    tasks: Sequence[Task], special: set[str], first: Plateau, last: Plateau, averaging_s: float
+) -> dict[str, Span]:
+    """Where the set-up was changed at a temperature, only its very beginning and end can stand for the usual one."""
+    head, tail = (list(takewhile(lambda task: task.key not in special, each)) for each in (tasks, tasks[::-1]))
+    head_s, tail_s = (sum(task.averaging_s or averaging_s for task in each) for each in (head, tail))
+    late_s = last.times_s[last.times_s >= last.times_s[-1] - tail_s]
+    early_s = first.times_s[first.times_s <= first.times_s[0] + head_s]
+    early_s = early_s[early_s < late_s[0]] if tail else early_s
+    return dict((*_shared(head, early_s, averaging_s), *_shared(tail[::-1], late_s, averaging_s)))
+
+
+def _shared(tasks: Sequence[Task], times_s: NDArray[np.float64], averaging_s: float) -> Iterator[tuple[str, Span]]:
+    """Divide rows by the tasks' averaging times. A task that waits for a set time takes the end of its part."""
+    if not 0 < len(tasks) <= len(times_s):
+        return
+    weights = np.cumsum([0, *(task.averaging_s or averaging_s for task in tasks)])
+    edges = np.arange(len(tasks) + 1) + np.round((len(times_s) - len(tasks)) * weights / weights[-1]).astype(int)
+    for task, first, end in zip(tasks, edges, edges[1:], strict=False):
         own_s = times_s[first:end]
         if task.wait_s:
             own_s = own_s[own_s >= own_s[-1] - (task.averaging_s or averaging_s)]

@@ -11,9 +11,10 @@ from app.procedures.findings import Finding
 from app.procedures.job_data import JobData
 from app.procedures.log_import._curves import Curve, clock_shift_s, live_curve, logged_curve, side_by_side
 from app.procedures.log_import._draft import LogImport
-from app.procedures.log_import._plateaus import Plateau, special_tasks
+from app.procedures.log_import._plateaus import Plateau, overlap, special_tasks
 from app.procedures.measurements import Attempt, Scans, Span
 from app.procedures.tasks import Channel, Task
+from app.procedures.wording import celsius
 from budgets.errors import InputError
 from resources.language import _, ngettext
 
@@ -65,7 +66,8 @@ def preview_of(draft: LogImport, history: Sequence[tuple[Attempt, Scans]] = ()) 
     unit = "°C" if not curves or any(each.gives_temperature for each in curves) else next(iter(curves)).unit
     shown = {each: curve for each, curve in curves.items() if ("°C" if each.gives_temperature else each.unit) == unit}
     special = special_tasks(draft.tasks)
-    rows = tuple(_row(draft, task, special=task.key in special) for task in draft.tasks)
+    changed_at = {(task.source, task.setpoint_c) for task in draft.tasks if task.key in special}
+    rows = tuple(_row(draft, task, special=(task.source, task.setpoint_c) in changed_at) for task in draft.tasks)
     findings = [*_findings(draft, channels, rows), *(finding for row in rows for finding in row.findings)]
     return ImportPreview(
         draft,
@@ -80,6 +82,7 @@ def preview_of(draft: LogImport, history: Sequence[tuple[Attempt, Scans]] = ()) 
 
 
 def _row(draft: LogImport, task: Task, *, special: bool) -> SpanRow:
+    """``special``: the set-up is changed at this temperature, and the log does not say when."""
     data = draft.data
     attempt = data.measured(task.key)
     if attempt is None:
@@ -87,7 +90,8 @@ def _row(draft: LogImport, task: Task, *, special: bool) -> SpanRow:
         state = _("no span") if task.key in draft.chosen else state
         return SpanRow(task, None, data.from_files, state if data.from_files else _("not measured yet"))
     span, in_log = attempt.spans[-1], attempt.opened_by == "log"
-    state = _("set by hand") if span.by_hand else _("plateau") if in_log else _("span of the run")
+    found = _("plateau; check that the set-up was the usual one") if special else _("plateau")
+    state = _("set by hand") if span.by_hand else found if in_log else _("span of the run")
     row = SpanRow(task, span, in_log and data.from_files, state, tuple(log_findings(data, task)))
     figures = list(_figures(data, task))
     if not figures:
@@ -135,6 +139,10 @@ def _findings(draft: LogImport, channels: Sequence[Channel], rows: Sequence[Span
             lacking,
         )
         yield Finding("open", text.format(count=lacking))
+        spans = [row.span for row in rows if row.span]
+        unused = (each for each in draft.plateaus if not any(overlap(each.span, span) for span in spans))
+        if spare := [celsius(round(each.t_c, 1)) for each in unused]:
+            yield Finding("note", _("Other plateaus in the log: {temperatures}.").format(temperatures="; ".join(spare)))
     elif all(row.span and not row.findings for row in rows):
         yield Finding("good", _("The logs cover every measurement, and no channel drifts."))
 

@@ -6,6 +6,7 @@ import pytest
 from app.procedures.bench import Wire
 from app.procedures.catalogue import demo_named
 from app.procedures.evaluation import calibration_of, obstacles
+from app.procedures.job import RunSettings
 from app.procedures.job_data import JobData
 from app.procedures.log_import import Column, LogImport, preview_of
 from app.procedures.log_import._curves import Curve, clock_shift_s
@@ -13,6 +14,7 @@ from app.procedures.measurements import LoggedSeries, Scans
 from app.procedures.r5_1 import Points
 from app.procedures.r5_1._hysteresis import Hysteresis
 from app.procedures.r5_1._immersion import Immersion
+from app.procedures.runner import run_unattended
 from app.reports.readings_csv import readings_csv
 from budgets.errors import InputError
 from instruments.logs import read_log
@@ -108,6 +110,7 @@ def test_a_missing_plateau_costs_only_its_own_point_and_a_spare_one_nothing(tmp_
     draft = imported(desk(), usual_log(tmp_path / "run.csv", (0, 100, 400)))
     assert hours(draft) == [0, None, 2]
     assert "1 measurement has no span" in said(draft, "open")
+    assert said(draft, "note") == "Other plateaus in the log: 100 °C."
 
 
 def test_the_way_to_a_point_is_judged_by_the_log(tmp_path):
@@ -119,9 +122,16 @@ def test_the_way_to_a_point_is_judged_by_the_log(tmp_path):
 
 
 def test_a_set_up_that_no_temperature_shows_is_never_guessed(tmp_path):
-    draft = imported(desk(Immersion(depth_mm=60)), usual_log(tmp_path / "run.csv", (0, 200, 400, 400.3)))
+    times_s, t_c = block((0, 200, 400, 400))
+    lost_k = 0.03 * (times_s > 3 * HOUR_S)  # too little to close the gate
+    columns = {"Reference (°C)": t_c, "Probe (Ohm)": pt100_ohm(probe_c(t_c) - lost_k)}
+    draft = imported(desk(Immersion(depth_mm=60)), write_log(tmp_path / "run.csv", START_S + times_s, columns))
     [withdrawn] = [row for row in preview_of(draft).rows if row.task.step == "immersion"]
     assert (withdrawn.span, withdrawn.state) == (None, "set its span by hand")
+    assert draft.data.readings(draft.tasks[2], "Probe").mean_c == pytest.approx(400.3, abs=0.002)
+    draft = draft.with_span(withdrawn.task.key, (START_S + 3.5 * HOUR_S, START_S + 3.9 * HOUR_S))
+    assert draft.data.readings(withdrawn.task, "Probe").mean_c == pytest.approx(400.27, abs=0.002)
+    assert not still_open(draft.data)
 
 
 def test_a_device_that_drifts_is_named_and_hides_no_plateau(tmp_path):
@@ -140,6 +150,14 @@ def test_a_spike_inside_a_span_is_named(tmp_path):
     draft = imported(desk(), write_log(tmp_path / "run.csv", START_S + times_s, columns))
     draft = draft.with_span(draft.tasks[1].key, (START_S + 6200, START_S + 7000))
     assert "a spike or a step in Probe moves its mean by 0.19" in said(draft, "warning")
+
+
+def test_a_resistance_beyond_the_sensors_range_is_flagged_as_in_a_run(tmp_path):
+    times_s, t_c = block((0, 200, 400))
+    columns = {"Reference (°C)": t_c, "Probe (Ohm)": np.where(times_s == 6600, 5e6, pt100_ohm(probe_c(t_c)))}
+    data = imported(desk(), write_log(tmp_path / "run.csv", START_S + times_s, columns)).data
+    assert data.readings(data.plan[1], "Probe").flagged == 1
+    assert deviations_k(data) == pytest.approx(TRUE_K, abs=0.002)
 
 
 def test_a_second_file_continues_the_first(tmp_path):
@@ -222,10 +240,9 @@ def test_no_clock_is_proposed_without_a_shared_step():
 
 @pytest.fixture(scope="module")
 def simulated():
-    from app.procedures.runner import run_unattended
-
     logbook = MemoryLogbook()
     with demo_named("dry-block").serving() as (job, _bench):
+        job = job.with_inputs(Points(temperatures_c=(0, 100))).with_inputs(RunSettings(interval_s=20))
         data = run_unattended(JobData(job), logbook)
     return data, [(each, Scans.joined(logbook.scans[each.uid], len(each.channels))) for each in data.attempts]
 
