@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.procedures.bench import Wire
 from app.procedures.equipment import ReferenceThermometer
@@ -17,7 +18,7 @@ from budgets.units import parse_unit
 from instruments.logs import Log, LogChannel
 from resources.language import _
 
-__all__ = ["ROW_S", "Column", "guess_columns", "joined", "read_column", "units_for", "wire_for"]
+__all__ = ["ROW_S", "Column", "file_name", "guess_columns", "joined", "read_column", "units_for", "wire_for"]
 
 ROW_S = 2.0**-9
 """The step between the rows of a table without times. It is so short that no such span passes for a long one."""
@@ -39,8 +40,8 @@ def units_for(job: Job, channel: Channel) -> tuple[str, ...]:
     return (channel.unit,)
 
 
-def read_column(job: Job, channel: Channel, log: Log, chosen: Column) -> LoggedSeries:
-    """Return a column in a unit of the channel."""
+def read_column(job: Job, channel: Channel, log: Log, chosen: Column, file: str) -> LoggedSeries:
+    """Return a column in a unit of the channel. ``file`` is the log's `file_name`."""
     column = log.channel(chosen.name)
     given = column.unit or chosen.unit or _likely_unit(job, channel, column)
     names = {"column": column.name, "channel": channel.name, "given": given, "wanted": channel.unit}
@@ -59,12 +60,17 @@ def read_column(job: Job, channel: Channel, log: Log, chosen: Column) -> LoggedS
     if given != wanted:
         source, target = parse_unit(given), parse_unit(wanted)
         signals = (signals * source.factor + source.offset - target.offset) / target.factor
-    times_s = column.times_s if log.has_times else column.times_s * ROW_S
-    if log.has_times and (log.start or log.question):
-        times_s = times_s + log.start_unix_s()
     title = column.name if column.unit == wanted else f"{column.name} / {given}"
-    origin = LoggedSeries.origin_of(log.path.name, title, simulated=log.simulated, has_times=log.has_times)
-    return LoggedSeries(channel.key, origin, wanted, times_s, signals)
+    origin = LoggedSeries.origin_of(file, title, simulated=log.simulated, has_times=log.has_times)
+    return LoggedSeries(channel.key, origin, wanted, _times_s(log, column), signals)
+
+
+def file_name(log: Log, others: Sequence[LoggedSeries]) -> str:
+    """Return a file's name, numbered if another logger's file of that name is among the ``others``."""
+    starts_s = {float(_times_s(log, column)[0]) for column in log.channels}
+    taken = {each.file for each in others} - {each.file for each in others if each.times_s[0] in starts_s}
+    names = (log.path.name, *(f"{log.path.name} ({number})" for number in range(2, len(taken) + 2)))
+    return next(name for name in names if name not in taken)
 
 
 def joined(earlier: LoggedSeries, more: LoggedSeries) -> LoggedSeries:
@@ -123,6 +129,12 @@ def guess_columns(
             found[channel.key] = Column(only[0].name, only[0].unit or _likely_unit(job, channel, only[0]))
     taken = [column.name for column in found.values()]
     return {key: column for key, column in found.items() if taken.count(column.name) == 1}
+
+
+def _times_s(log: Log, column: LogChannel) -> NDArray[np.float64]:
+    if not log.has_times:
+        return column.times_s * ROW_S
+    return column.times_s + (log.start_unix_s() if log.start or log.question else 0.0)
 
 
 def _likely_unit(job: Job, channel: Channel, column: LogChannel) -> str:

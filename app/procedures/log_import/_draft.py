@@ -11,7 +11,7 @@ import numpy as np
 from app.procedures._log_check import gate_of
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
-from app.procedures.log_import._columns import Column, guess_columns, joined, read_column, wire_for
+from app.procedures.log_import._columns import Column, file_name, guess_columns, joined, read_column, wire_for
 from app.procedures.log_import._plateaus import Plateau, matched_spans, overlap, plateaus_of
 from app.procedures.measurements import Attempt, LoggedSeries, Scans, Span
 from app.procedures.tasks import Channel, Task
@@ -128,9 +128,10 @@ class LogImport:
     ) -> Self:
         """Give channels, by key, a file's columns, in place of the logs from ``before`` it or to continue them."""
         logs = dict(before)
+        file = file_name(log, [each for key, each in before.items() if key not in columns]) if log and columns else ""
         for channel in self.channels:
             if log and channel.key in columns:
-                series = read_column(self.stored.job, channel, log, columns[channel.key])
+                series = read_column(self.stored.job, channel, log, columns[channel.key], file)
                 logs[channel.key] = joined(logs[channel.key], series) if continues and channel.key in logs else series
         # A file keeps its clock, for a further column and when it is imported again.
         offsets_s = {

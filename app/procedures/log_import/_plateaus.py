@@ -86,8 +86,8 @@ def matched_spans(data: JobData, plateaus: Sequence[Plateau]) -> dict[str, Span]
         if not any(task.key in special for task in visits[row]):
             spans |= _shared(visits[row], plateaus[column].times_s, averaging_s)
             continue
-        free = {each for each in np.flatnonzero(merits[row]).tolist() if each not in pairs.values()}
-        first, last = (next(each for each in count(column, by) if each + by not in free) for by in (-1, 1))
+        spare = {each for each in np.flatnonzero(merits[row]).tolist() if each not in pairs.values()}
+        first, last = (next(each for each in count(column, by) if each + by not in spare) for by in (-1, 1))
         spans |= _around(visits[row], special, plateaus[first], plateaus[last], averaging_s)
     return spans
 

@@ -118,10 +118,12 @@ def _findings(draft: LogImport, channels: Sequence[Channel], rows: Sequence[Span
     if any(log.simulated for log in draft.logs.values()):
         yield Finding("warning", _("The readings come from a simulator, so the job will be marked SIMULATED."))
     taken = {key for attempt in data.used_attempts() if attempt.opened_by != "log" for key in attempt.channels}
-    origins: dict[str, str] = {}
+    columns: dict[tuple[str, int], str] = {}
     for channel in (channel for channel in channels if channel.key in draft.logs):
-        names = {"channel": channel.name, "other": origins.setdefault(draft.logs[channel.key].origin, channel.name)}
-        if names["other"] != channel.name:
+        log = draft.logs[channel.key]
+        other = columns.setdefault((log.origin, hash(log.signals.tobytes())), channel.name)
+        names = {"channel": channel.name, "other": other}
+        if other != channel.name:
             yield Finding("stop", _("{channel} has the same column as {other}.").format(**names))
         if channel.key in taken and before[channel.key].by != "log":
             text = _("{channel}: the log takes the place of the run's readings, which stay stored.")

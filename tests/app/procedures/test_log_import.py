@@ -184,6 +184,17 @@ def test_two_files_with_clocks_of_their_own(tmp_path):
     assert deviations_k(draft.with_offset("meter.csv", proposed_s).data) == pytest.approx(TRUE_K, abs=0.002)
 
 
+def test_two_loggers_whose_files_have_one_name_keep_their_own_clocks(tmp_path):
+    times_s, t_c = block((0, 200))
+    draft = LogImport.of(desk(devices=[device(name, kind="digital") for name in "AB"]))
+    for name, late_s in (("A", 0), ("B", 90)):
+        path = write_log(tmp_path / "data.csv", START_S + late_s + times_s, {"T (°C)": t_c})
+        draft = imported(draft, path, {name: Column("T")})
+    logs = draft.with_offset("data.csv (2)", -90).logs
+    assert [(log.origin, log.clock_offset_s) for log in logs.values()] == [("data.csv: T", 0), ("data.csv (2): T", -90)]
+    assert not said(draft, "stop")
+
+
 def test_spans_follow_the_clock_and_earlier_ones_are_kept(tmp_path):
     first = imported(desk(), usual_log(tmp_path / "run.csv")).data
     assert not LogImport.of(first).changes()[0]
