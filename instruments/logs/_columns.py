@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from budgets.errors import InputError
-from instruments.logs import _own
 from instruments.logs._cells import Kind, NumberStyle, find_number_style, split_unit
 from instruments.logs._names import clean_text, known_unit, name_and_unit
 from instruments.logs._options import LogOptions
+from instruments.logs._own import OwnColumns, own_columns
 from instruments.logs._stamps import Shape, plain_stamp, read_stamps, stamp_shape
 from instruments.logs._table import Table
 from resources.language import _
@@ -77,7 +77,7 @@ class Plan:
     """Columns that name the channel of the reading in their row."""
     comments: list[int]
     style: NumberStyle
-    is_own_export: bool = False
+    own: OwnColumns | None = None
 
     @property
     def clocks(self) -> list[Clock]:
@@ -104,15 +104,16 @@ def plan_columns(table: Table, options: LogOptions) -> Plan:
     ]
     words = ["" if index in taken else word for index, word in enumerate(words)]
     readings, labels = _one_reading_a_row(table, readings, words)
-    if is_own := _own.is_own_export(words):
-        readings, labels = [replace(columns[_own.READING], unit_column=_own.UNIT)], [_own.CHANNEL]
+    if own := own_columns(words):
+        readings = [replace(columns[own.reading], unit_column=own.unit)]
+        labels = [] if own.channel is None else [own.channel]
     check_channel_count(len(readings))
     numeric = [column.index for column in readings] + [clock.number for clock in clocks if clock.number is not None]
     rows = table.sample[: 20_000 // (len(numeric) + 1)]
     style = find_number_style([[(row.line, row.cell(index)) for row in rows] for index in numeric], options)
     readings = [replace(column, clock=_clock_of(column, readings, clocks, table, options)) for column in readings]
     comments = [index for index, word in enumerate(words) if word in _COMMENT_NAMES]
-    return Plan(readings, labels, comments, style, is_own)
+    return Plan(readings, labels, comments, style, own)
 
 
 def _describe(table: Table, index: int) -> Column:

@@ -2,20 +2,33 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from resources.language import LANGUAGES, N_, _, using_language
 
-__all__ = ["CHANNEL", "FLAG", "READING", "SOURCE", "UNIT", "is_own_export", "says_good", "says_simulated"]
+__all__ = ["OwnColumns", "own_columns", "says_good", "says_simulated"]
 
-CHANNEL, READING, UNIT, FLAG, SOURCE = 2, 3, 4, 5, 7
-_HEADINGS = {CHANNEL: N_("Channel"), READING: N_("Reading"), UNIT: N_("Unit"), FLAG: N_("Flag"), SOURCE: N_("Source")}
+_HEADINGS = (N_("Reading"), N_("Channel"), N_("Unit"), N_("Flag"), N_("Source"), N_("Measurement"), N_("Averaged"))
 
 
-def is_own_export(headings: Sequence[str]) -> bool:
-    """Tell whether a table has the export's columns."""
-    return len(headings) > SOURCE and all(
-        headings[index].casefold() in _spellings(heading) for index, heading in _HEADINGS.items()
-    )
+class OwnColumns(NamedTuple):
+    """Where the export's columns are; None for one that was deleted."""
+
+    reading: int
+    channel: int | None
+    unit: int | None
+    flag: int | None
+    source: int | None
+
+
+def own_columns(headings: Sequence[str]) -> OwnColumns | None:
+    """Find the export's columns in any order. A table that lacks two of them is another program's."""
+    places = [
+        next((index for index, heading in enumerate(headings) if heading.casefold() in _spellings(wanted)), None)
+        for wanted in _HEADINGS
+    ]
+    reading, channel, unit, flag, source, *_others = places
+    return None if reading is None or places.count(None) > 1 else OwnColumns(reading, channel, unit, flag, source)
 
 
 def says_good(flag: str) -> bool:

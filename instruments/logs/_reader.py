@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.errors import InputError
-from instruments.logs import _own
 from instruments.logs._axis import Axis, read_axis
 from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Clock, Column, Plan, check_channel_count, plan_columns
 from instruments.logs._findings import channel_warnings, column_warnings, how_read, preview, row_warnings
 from instruments.logs._log import Log, LogChannel
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
+from instruments.logs._own import says_good, says_simulated
 from instruments.logs._rows import UNREADABLE, Rows, read_rows
 from instruments.logs._sources import Source, open_sources
 from instruments.logs._table import Table, find_table
@@ -66,13 +66,14 @@ def _assemble(path: Path, source: Source, table: Table, plan: Plan, rows: Rows, 
     if not plan.columns:
         raise InputError(_("holds no column of readings"))
     warnings: list[str] = []
-    simulated = plan.is_own_export and _own.says_simulated(rows.labels[_own.SOURCE])
-    if simulated:
+    own = plan.own
+    if simulated := bool(own and own.source is not None and says_simulated(rows.labels[own.source])):
         warnings.append(_("The readings come from a simulator."))
-    if plan.is_own_export:
+    if own:
         options = options.changed(backwards=options.backwards or "sort")  # it lists one imported log after the other
-        good = [code for flag, code in rows.labels[_own.FLAG].items() if _own.says_good(flag)]
-        rows.columns[_own.READING][~np.isin(rows.columns[_own.FLAG], good)] = OVERLOAD
+    if own and own.flag is not None:
+        good = [code for flag, code in rows.labels[own.flag].items() if says_good(flag)]
+        rows.columns[own.reading][~np.isin(rows.columns[own.flag], good)] = OVERLOAD
     axes = _axes(plan, rows, table, options, warnings)
     earliest = min(axes.values(), key=lambda axis: axis.first_s)
     channels: list[LogChannel] = []

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.errors import InputError
-from instruments.logs import _own
 from instruments.logs._cells import Kind, NumberStyle, cell_kind, split_cells
 from instruments.logs._columns import Plan, check_channel_count
 from instruments.logs._names import clean_text, known_unit
@@ -90,7 +89,8 @@ class _Reader:
         self._numbers = {column.index for column in plan.columns}
         self._numbers |= {clock.number for clock in plan.clocks if clock.number is not None}
         self._labels = {*plan.labels, *(c.unit_column for c in plan.columns if c.unit_column is not None)}
-        self._labels |= {_own.FLAG, _own.SOURCE} if plan.is_own_export else set()
+        if plan.own:
+            self._labels |= {index for index in (plan.own.flag, plan.own.source) if index is not None}
         self._texts = {*self._labels, *plan.comments} - self._numbers - self._stamps
         self._needed = max(self._numbers | self._stamps, default=0) + 1
         self._gappy = {index for index in self._numbers if table.kinds[index] is not Kind.NUMBER}

@@ -274,6 +274,15 @@ def test_the_export_of_a_simulated_run_reads_back_and_marks_the_job(simulated, t
     assert read_log(tmp_path / "again.csv").simulated
 
 
+def test_an_export_with_its_columns_moved_and_one_deleted_is_still_simulated(simulated, tmp_path):
+    lines = [line.split(",") for line in readings_csv(*simulated).decode("utf-8-sig").splitlines()]
+    text = "\n".join(",".join(cells[index] for index in (7, 0, 5, 4, 3, 2, 6)) for cells in lines)
+    (tmp_path / "raw.csv").write_text(text + "\n", "utf-8")
+    log = read_log(tmp_path / "raw.csv")
+    assert log.simulated
+    assert log.channel("Pt100 A").first == simulated[1][0][1].signals[0, 1]
+
+
 def test_flagged_readings_of_an_export_stay_invalid(simulated, tmp_path):
     data, [(attempt, scans), *_later] = simulated
     flags = scans.flags.copy()
