@@ -1,5 +1,6 @@
 """Shows tables, charts and diagrams one below the other."""
 
+import itertools
 from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, QEvent, Qt
@@ -20,6 +21,7 @@ class TableView(QTableWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._table: Table | None = None
+        self._columns: list[tuple[bool, list[str]]] = []
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.setAlternatingRowColors(True)
@@ -35,13 +37,21 @@ class TableView(QTableWidget):
         self.setColumnCount(len(table.columns))
         self.setRowCount(len(table.rows))
         self.setHorizontalHeaderLabels([column.heading for column in table.columns])
-        numeric = {column for cells in table.rows for column, cell in enumerate(cells) if not isinstance(cell, str)}
-        for row, cells in enumerate(table.rows):
-            for column, cell in enumerate(cells):
-                item = QTableWidgetItem(cell_text(cell))
-                if column in numeric:
-                    item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.setItem(row, column, item)
+        before, self._columns = (
+            self._columns,
+            [
+                (not all(isinstance(cell, str) for cell in cells), list(map(cell_text, cells)))
+                for cells in itertools.zip_longest(*table.rows, fillvalue="")
+            ],
+        )
+        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        for column, (numeric, texts) in enumerate(self._columns):
+            if before[column : column + 1] != [(numeric, texts)]:
+                for row, text in enumerate(texts):
+                    item = QTableWidgetItem(text)
+                    if numeric:
+                        item.setTextAlignment(right)
+                    self.setItem(row, column, item)
         self._fitter.fit()
 
 
@@ -71,6 +81,7 @@ class ExhibitView(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._exhibits: tuple[Exhibit, ...] = ()
+        self._views: list[QWidget] = []
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
 
@@ -82,18 +93,29 @@ class ExhibitView(QWidget):
         """Show these in place of the earlier ones."""
         if tuple(exhibits) == self._exhibits:
             return
-        self._exhibits = tuple(exhibits)
+        before, self._exhibits = self._exhibits, tuple(exhibits)
+        if list(map(_frame, before)) == list(map(_frame, exhibits)):
+            for view, exhibit in zip(self._views, exhibits, strict=True):
+                if isinstance(view, TableView) and isinstance(exhibit, Table):
+                    view.set_table(exhibit)
+            return
         while item := self._layout.takeAt(0):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
-        for exhibit in exhibits:
+        self._views = list(map(_view_of, exhibits))
+        for view, exhibit in zip(self._views, exhibits, strict=True):
             if exhibit.title:
                 self._layout.addWidget(TextLabel(exhibit.title, bold=True))
-            self._layout.addWidget(_view_of(exhibit))
+            self._layout.addWidget(view)
             if isinstance(exhibit, Table) and exhibit.note:
                 self._layout.addWidget(TextLabel(exhibit.note, tone="muted"))
         self._layout.addStretch(1)
+
+
+def _frame(exhibit: Exhibit) -> object:
+    """What must stay the same for a view to be kept, and with it the place that somebody has scrolled to."""
+    return (exhibit.title, exhibit.note) if isinstance(exhibit, Table) else exhibit
 
 
 def _view_of(exhibit: Exhibit) -> QWidget:

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication
 
 from app import __version__
 from app.settings import read_settings
+from app.window._garbage import GarbageCollector
 from resources import resource_path
 from resources.folders import data_folder
 from resources.language import current_language
@@ -62,6 +63,8 @@ def prepare_application() -> QApplication:
     sys.setswitchinterval(0.001)  # a computing thread gives way to the window within a millisecond
     application = QApplication.instance() or QApplication(sys.argv[:1])
     assert isinstance(application, QApplication)
+    if not application.findChild(GarbageCollector):
+        GarbageCollector(application)
     application.setApplicationName("Icepoint")
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("icepoint")

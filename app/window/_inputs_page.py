@@ -146,7 +146,7 @@ class InputsPage(Page):
     def _show_button(self) -> None:
         session, selected = self.session, bool(self.tasks.selectedIndexes())
         self.measure_button.setText(_("Measure the selected") if selected else _("Measure this step only"))
-        self.measure_button.setVisible(bool(self._own_tasks()) and not (session.running or session.data.from_files))
+        self.measure_button.setVisible(bool(self._own_tasks()) and not (session.running or session.from_files))
         self.measure_button.setEnabled(bool(self._chosen_tasks()) and not (session.frozen or session.obstacles))
 
     def _outcome(self, data: JobData) -> tuple[list[Exhibit], list[Equipment], str]:

@@ -133,7 +133,7 @@ class JobView(QWidget):
 
     def start(self) -> None:
         """Measure all that is still to do."""
-        if self.session.data.from_files or self.importer:
+        if self.session.from_files or self.importer:
             self.import_log()
         elif self.page.commit():
             self.session.start()
@@ -255,7 +255,7 @@ class JobView(QWidget):
         self.verdict.show_findings([*own, *(session.obstacles if measures and to_do else ())])
         self.run_bar.setVisible(session.running)
         idle = not (session.running or session.frozen) and (measures or step.page == "budget")
-        self.start_button.setVisible(to_do and idle and not session.data.from_files)
+        self.start_button.setVisible(to_do and idle and not session.from_files)
         awaited = self._awaits_log(to_do=to_do)
         self.import_button.setVisible(idle)
         self.import_button.set_primary(awaited)
@@ -275,7 +275,7 @@ class JobView(QWidget):
         """Whether importing is what comes next."""
         data = self.session.data
         lacking = any(wire.by == "log" and key not in data.logs for key, wire in data.job.bench.wiring.items())
-        return to_do if data.from_files else lacking and not to_do
+        return to_do if self.session.from_files else lacking and not to_do
 
     def _has_trend(self, state: StepState | None) -> bool:
         """Where every reading is typed in, the trend would be all but empty. A table without times has none."""

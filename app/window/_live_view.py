@@ -1,7 +1,7 @@
 """The trend and the readouts of a job: what is stored, and what arrives."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ from widgets.trend import Span, TrendPlot
 __all__ = ["LiveView"]
 
 _SMALL_UNITS = {"°C": "mK", "Ω": "mΩ", "mV": "µV", "mA": "µA"}
+_VALUES_IN_A_TURN = 100_000
 _Rows = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
@@ -81,20 +82,29 @@ class LiveView(QWidget):
             layout = _Layout.of(data)
             return layout, _history(data, layout, database.history(data.job.uid) if data.attempts else [])
 
-        session.compute(stored, lambda found: self._show_stored(*found) if number == self._loads else None)
+        def take_turn(turns: Iterator[bool]) -> None:
+            if number == self._loads and next(turns, False):
+                session.compute(lambda: turns, take_turn)
 
-    def _show_stored(self, layout: _Layout, rows: _Rows) -> None:
+        session.compute(lambda: self._show_stored(*stored()), take_turn)
+
+    def _show_stored(self, layout: _Layout, rows: _Rows) -> Iterator[bool]:
+        """Runs as it is iterated, on the GUI thread, and gives the window a turn at each ``yield``."""
         self._layout, self._columns = layout, {key: column for column, key in enumerate(layout.keys)}
         self._readouts = [Readout(unit=layout.unit)] * len(layout.keys)
         self.trend.set_channels(layout.names, layout.unit, (_SMALL_UNITS.get(layout.unit, ""), 1000.0))
         self.trend.set_time_axis("clock")
+        self.trend.set_live(self._session.running)
+        yield True
         self.readouts.set_channels(layout.names)
-        self.readouts.setVisible(not self._session.data.from_files)
-        self.trend.extend(*rows)
+        self.readouts.setVisible(not self._session.from_files)
+        count = _VALUES_IN_A_TURN // max(len(layout.keys), 1)
+        for first in range(0, len(rows[0]), count):
+            yield True
+            self.trend.extend(rows[0][first : first + count], rows[1][first : first + count])
         for attempt in self._session.data.attempts:
             self._show_set_point(attempt)
         self._show_spans()
-        self.trend.set_live(self._session.running)
         waiting, self._waiting = self._waiting or [], None
         last_s = rows[0][-1] if len(rows[0]) else -math.inf
         self._show_scans([scan for scan in waiting if scan.time_s > last_s])
@@ -116,7 +126,7 @@ class LiveView(QWidget):
                     signal = (
                         reading.value if channel.unit != self._layout.unit and not math.isnan(reading.value) else None
                     )
-                    decimals = 3 if as_temperature else 5
+                    decimals = 3 if as_temperature else 6
                     shown = None if math.isnan(value) else value
                     latest[column] = Readout(shown, self._layout.unit, decimals, signal, channel.unit, reading.flag)
         self._readouts = [latest.get(column, readout) for column, readout in enumerate(self._readouts)]

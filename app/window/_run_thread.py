@@ -11,6 +11,7 @@ from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Logbook
 from app.procedures.runner import Controls, Event, Recorded, RunEnd, Runner, Scan, Status
+from app.window._garbage import RUN_THREAD
 from budgets.errors import InputError
 from resources.language import _
 
@@ -82,7 +83,7 @@ class RunThread(QObject):
             finally:
                 self._events.append(ends[-1])  # only now, so that the next run finds the claim released
 
-        self._thread = threading.Thread(target=work, name="icepoint-run")
+        self._thread = threading.Thread(target=work, name=RUN_THREAD)
         self._thread.start()
         self._timer.start()
 

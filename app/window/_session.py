@@ -71,6 +71,11 @@ class JobSession(QObject):
         return self.run.is_running
 
     @property
+    def from_files(self) -> bool:
+        """Whether every channel is imported. Without a log in the wiring, the channels need not be worked out."""
+        return any(wire.by == "log" for wire in self.job.bench.wiring.values()) and self.data.from_files
+
+    @property
     def busy(self) -> bool:
         """Whether something is still being stored or worked out."""
         return self.background.busy or self._worker.busy
@@ -160,7 +165,7 @@ class JobSession(QObject):
 
     def start(self, only: Collection[str] | None = None) -> None:
         """Measure all that is pending, or the tasks with these keys."""
-        if self.running or self.frozen or self.data.from_files:
+        if self.running or self.frozen or self.from_files:
             return
         data, database, background = self.data, self.database, self.background
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QListWidget, QToolButton
 from resources.language import set_language
 from widgets.trend import Span, TrendPlot
 from widgets.trend._axes import TimeAxis, ValueAxis
+from widgets.trend._history import History
 from widgets.trend._pyramid import Pyramid
 
 TIMES_S = np.arange(0, 4000, 5.0)
@@ -176,3 +177,30 @@ def test_an_outline_keeps_single_spikes_and_gaps_however_the_rows_arrived():
     assert (drawn[:, 0].max(), drawn[:, 0].min()) == (5, -3)
     assert drawn_s[drawn[:, 0].argmax()] == pytest.approx(12_345, abs=250)
     assert np.isnan(drawn[(drawn_s > 20_500) & (drawn_s < 24_500), 1]).all()
+
+
+@pytest.mark.parametrize("at_once", [97, 5000, 120_000])
+def test_a_live_run_keeps_few_rows_but_its_spikes_its_gaps_and_its_latest_readings(at_once):
+    times_s, values = np.arange(120_000.0), np.random.default_rng(0).uniform(-1, 1, (120_000, 2))
+    values[1234, 0], values[70_001, 0], values[20_000:25_000, 1] = 5, -3, np.nan
+    history = History(2)
+    for first in range(0, len(values), at_once):
+        history.extend(times_s[first : first + at_once], values[first : first + at_once], thinning=True)
+    assert history.ends_s == (0, 119_999)
+    assert len(history.outline(0, 120_000, 10**6)[0]) <= 8200
+    drawn_s, drawn = history.outline(0, 120_000, 300)
+    assert (drawn[:, 0].max(), drawn[:, 0].min()) == (5, -3)
+    assert drawn_s[[drawn[:, 0].argmax(), drawn[:, 0].argmin()]] == pytest.approx([1234, 70_001], abs=600)
+    assert 0 <= np.diff(drawn_s).min() <= np.diff(drawn_s).max() < 600
+    assert np.isnan(drawn[(drawn_s > 20_600) & (drawn_s < 24_400), 1]).all()
+    assert np.array_equal(history.outline(118_000, 120_000, 1100)[1][-2000:], values[-2000:])
+
+
+def test_channels_of_one_colour_are_not_joined_and_are_switched_one_by_one(plot):
+    plot.set_channels([f"DUT {number}" for number in range(10)])
+    plot.extend([0, 5], [np.arange(10), np.arange(10)])
+    plot.redraw()
+    assert np.array_equal(plot._upper._curves[1].getData()[1], [1, 1, np.nan, 9, 9], equal_nan=True)
+    plot.findChild(QListWidget).item(1).setCheckState(Qt.CheckState.Unchecked)
+    plot.redraw()
+    assert plot._upper._curves[1].getData()[1].tolist() == [9, 9]

@@ -154,6 +154,16 @@ class _Delegate(QStyledItemDelegate):
         return self._model.fields[index.column()].choices(self._model.context)
 
 
+class _View(QTableView):
+    def sizeHintForColumn(self, column: int) -> int:
+        """Measure the widest cell only: Qt would ask the model for seven things about each."""
+        model, metrics = self.model(), self.fontMetrics()
+        cells = {model.data(index := model.index(row, column)) or "": index for row in range(model.rowCount())}
+        if not cells:
+            return 0
+        return self.sizeHintForIndex(cells[max(cells, key=metrics.horizontalAdvance)]).width() + 1
+
+
 class RecordTable(QWidget):
     """Edits a tuple of records. With ``new``, which makes a fresh record, rows can be added and removed."""
 
@@ -194,9 +204,13 @@ class RecordTable(QWidget):
 
     def set_value(self, records: Sequence[Record], context: object = None, names: Sequence[str] = ()) -> None:
         """Show records without announcing them; ``names`` head the rows in place of numbers."""
-        self._model.context, self._model.names = context, names
-        self._model.show(tuple(records))
-        self._fit()
+        model = self._model
+        same_choices = context is model.context or not any(callable(field.ask.choices) for field in model.fields)
+        same = same_choices and tuple(records) == model.records and tuple(names) == tuple(model.names)
+        model.context, model.names = context, names
+        if not same:
+            model.show(tuple(records))
+            self._fit()
 
     def commit(self) -> bool:
         """Take a cell that is still being typed in; tell whether the last entry was good."""
@@ -210,7 +224,7 @@ class RecordTable(QWidget):
         self._buttons.setEnabled(not read_only)
 
     def _make_view(self) -> QTableView:
-        view = QTableView()
+        view = _View()
         view.setModel(self._model)
         view.setItemDelegate(_Delegate(self._model, view))
         view.setEditTriggers(view.editTriggers() | QTableView.EditTrigger.SelectedClicked)

@@ -29,11 +29,14 @@ class Legend(QListWidget):
         self.setSpacing(3)
         self.viewport().setAutoFillBackground(False)
         self.horizontalScrollBar().rangeChanged.connect(self._fit_height)
+        self.itemChanged.connect(self._note_tick)
+        self._shown: list[bool] = []
         self._fit_height()
 
     def set_names(self, names: Sequence[str]) -> None:
         """List these channels, all switched on."""
         self.clear()
+        self._shown = [True] * len(names)
         for name in names:
             item = QListWidgetItem(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 180))
             item.setToolTip(plain_tip(name))
@@ -42,14 +45,19 @@ class Legend(QListWidget):
 
     def set_colours(self) -> None:
         """Follow the palette."""
+        self.blockSignals(True)
         for row in range(self.count()):
             swatch = QPixmap(_SWATCH)
             swatch.fill(channel_colour(row))
             self.item(row).setIcon(QIcon(swatch))
+        self.blockSignals(False)
 
     def shown(self) -> list[bool]:
         """Tell for each channel whether it is switched on."""
-        return [self.item(row).checkState() == Qt.CheckState.Checked for row in range(self.count())]
+        return self._shown
+
+    def _note_tick(self, item: QListWidgetItem) -> None:
+        self._shown[self.row(item)] = item.checkState() == Qt.CheckState.Checked
 
     def _fit_height(self) -> None:
         bar = self.horizontalScrollBar()

@@ -19,10 +19,11 @@ from resources.language import _
 from widgets.labels import TextLabel
 from widgets.theme import tone_colour
 from widgets.trend._axes import TimeScale
+from widgets.trend._history import History
 from widgets.trend._legend import Legend
 from widgets.trend._marks import Span, span_handle
 from widgets.trend._pane import Pane
-from widgets.trend._pyramid import Floats, Pyramid
+from widgets.trend._pyramid import Floats
 
 __all__ = ["TrendPlot"]
 
@@ -65,6 +66,7 @@ class TrendPlot(QWidget):
         super().__init__(parent)
         self._time_scale: TimeScale = "clock"
         self._handles: list[pg.LinearRegionItem] = []
+        self._thinning = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.redraw)
         self._build_plots()
@@ -78,7 +80,7 @@ class TrendPlot(QWidget):
         self._count, self._unit = len(names), unit
         difference_unit, self._factor = difference if difference and len(names) > 1 else ("", 0.0)
         devices = range(1, len(names) if self._factor else 1)
-        self._readings = Pyramid(len(names) + len(devices))
+        self._readings = History(len(names) + len(devices))
         self._set_points: list[tuple[float, float]] = []
         self._openings_s: tuple[float, ...] = ()
         self._live_s = _LIVE_S
@@ -102,7 +104,7 @@ class TrendPlot(QWidget):
         rows = np.where(np.abs(rows) < _LARGEST_VALUE, rows, np.nan)
         if self._factor:
             rows = np.hstack((rows, (rows[:, 1:] - rows[:, :1]) * self._factor))
-        self._readings.extend(times, rows)
+        self._readings.extend(times, rows, thinning=self._thinning)
         self._redraw_soon()
 
     def add_set_point(self, time_s: float, value: float) -> None:
@@ -138,7 +140,11 @@ class TrendPlot(QWidget):
         self._redraw_soon()
 
     def set_live(self, live: bool) -> None:
-        """Say whether more readings may come. A finished record is shown whole and has no live view."""
+        """Say whether more readings may come. A finished record is shown whole and has no live view.
+
+        While they may, all but the latest 2048 scans can be reduced to their extremes, so that memory stays flat.
+        """
+        self._thinning = live
         self._live_button.setVisible(live)
         self._set_mode("live" if live else "all")
 
@@ -157,8 +163,7 @@ class TrendPlot(QWidget):
 
     def redraw(self) -> None:
         """Bring the picture up to date now."""
-        times_s = self._readings.times_s
-        first_s, latest_s = (float(times_s[0]), float(times_s[-1])) if len(times_s) else (0.0, 0.0)
+        first_s, latest_s = self._readings.ends_s
         if self._mode == "live":
             start_s = max(first_s, latest_s - self._live_s)
             self._set_times(start_s, max(latest_s, start_s + min(self._live_s, 120)) + 0.01 * self._live_s)
@@ -168,6 +173,7 @@ class TrendPlot(QWidget):
             pane.time_axis.count_from(self._time_scale, first_s)
             pane.marks.show_marks(self._spans, self._openings_s, latest_s)
         self._draw_curves(latest_s)
+        self._canvas.scene().prepareForPaint()  # left to the paint itself, this asks for a second one
         self._timer.stop()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Floats", "Pyramid"]
+__all__ = ["Floats", "Pyramid", "outline_of"]
 
 Floats = NDArray[np.float64]
 
@@ -41,6 +41,11 @@ class Pyramid:
         """The time of each row."""
         return self._times.filled
 
+    @property
+    def values(self) -> Floats:
+        """The rows."""
+        return self._levels[0][0].filled
+
     def extend(self, times_s: Floats, values: Floats) -> None:
         """Add rows. A time that runs backwards, as when the computer's clock is set, is held at the latest so far."""
         first = len(self.times_s)
@@ -61,7 +66,7 @@ class Pyramid:
         first = max(int(np.searchsorted(self.times_s, start_s)) - 1, 0)
         end = min(int(np.searchsorted(self.times_s, end_s, side="right")) + 1, len(self.times_s))
         if end - first <= 2 * columns:
-            return self.times_s[first:end], self._levels[0][0].filled[first:end]
+            return self.times_s[first:end], self.values[first:end]
         level = max(int(np.log((end - first) / columns / 2) / np.log(_FAN)), 0)
         rows = _FAN**level
         group = -((first - end) // (columns * rows))
@@ -72,11 +77,24 @@ class Pyramid:
             _reduce(extreme, part.filled[starts[0] // rows : -(-ends[-1] // rows)], group)
             for part, extreme in zip(self._levels[level], (np.fmin, np.fmax), strict=True)
         )
-        falling = np.zeros(lows.shape, dtype=bool)
-        falling[1:] = lows[1:] + highs[1:] < lows[:-1] + highs[:-1]
-        falling[0] = falling[1]
-        values = np.stack((np.where(falling, highs, lows), np.where(falling, lows, highs)), axis=1)
-        return self.times_s[np.column_stack((starts, ends - 1))].ravel(), values.reshape(-1, self._series)
+        return self.times_s[np.column_stack((starts, ends - 1))].ravel(), _in_turns(lows, highs)
+
+
+def outline_of(times_s: Floats, values: Floats, group: int) -> tuple[Floats, Floats]:
+    """Return two rows for each group of rows: its extremes, at its first and its last time."""
+    starts = np.arange(0, len(times_s), group)
+    ends = np.minimum(starts + group, len(times_s))
+    extremes = _in_turns(_reduce(np.fmin, values, group), _reduce(np.fmax, values, group))
+    return times_s[np.column_stack((starts, ends - 1))].ravel(), extremes
+
+
+def _in_turns(lows: Floats, highs: Floats) -> Floats:
+    """Return each pair of extremes in the order in which the curve is heading."""
+    falling = np.zeros(lows.shape, dtype=bool)
+    falling[1:] = lows[1:] + highs[1:] < lows[:-1] + highs[:-1]
+    falling[0] = falling[:2][-1]
+    values = np.stack((np.where(falling, highs, lows), np.where(falling, lows, highs)), axis=1)
+    return values.reshape(2 * len(lows), lows.shape[1])
 
 
 def _reduce(extreme: np.ufunc, rows: Floats, group: int) -> Floats:
