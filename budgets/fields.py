@@ -4,12 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
 
 from budgets.errors import InputError
+from budgets.numbers import format_number
 from resources.language import _
 
 __all__ = ["Ask", "Record", "asked_fields"]
+
+# No figure of a lab lies beyond these, and products and powers of those within them neither overflow nor vanish.
+_SMALLEST, _LARGEST = 1e-30, 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,9 @@ class Ask:
     column: bool = False
     """Whether a list of such records shows this field in its overview."""
 
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return AfterValidator(_within_reason).__get_pydantic_core_schema__(source, handler)
+
 
 class Record(BaseModel):
     """An immutable value that is stored as JSON or TOML. Unknown keys, NaN and infinity are refused."""
@@ -59,6 +66,14 @@ def asked_fields(record: type[Record]) -> dict[str, Ask]:
     return {name: ask for name, field in record.model_fields.items() for ask in field.metadata if isinstance(ask, Ask)}
 
 
+def _within_reason(value: object) -> object:
+    for number in value if isinstance(value, tuple) else (value,):
+        if isinstance(number, float) and number and not _SMALLEST <= abs(number) <= _LARGEST:
+            text = _("{text} is too large") if abs(number) > 1 else _("{text} is too close to zero")
+            raise ValueError(text.format(text=format_number(number, digits=3)))
+    return value
+
+
 def _first_problem(error: ValidationError) -> str:
     problem = error.errors()[0]
     context = problem.get("ctx", {})
@@ -72,6 +87,9 @@ def _first_problem(error: ValidationError) -> str:
         "int_from_float": _("must be a whole number"),
         "string_type": _("must be text in quotes"),
         "literal_error": _("must be one of {expected}"),
+        "union_tag_invalid": _("kind must be one of {expected_tags}"),
+        "union_tag_not_found": _("kind is missing"),
+        "date_from_datetime_parsing": _("must be a date such as 2026-03-31"),
         "greater_than": _("must be greater than {gt}"),
         "greater_than_equal": _("must be at least {ge}"),
         "less_than": _("must be less than {lt}"),

@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What an older editor has added to a file that is otherwise UTF-8.
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
 def read_bytes(path: Path, *, limit_mb: int) -> bytes:
@@ -46,10 +48,11 @@ def decode_text(content: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
             return content.decode(encoding, errors="replace")
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
+    text = content.decode(errors="surrogateescape")
+    strays = len(text) - len(text.encode(errors="ignore").decode())
+    if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
         return content.decode("cp1252", errors="replace")
+    return text.translate(_STRAYS) if strays else text
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -135,6 +135,9 @@ def file_store(path: Path, *, mode: str = "mode=rwc", name: str = "") -> Store:
         except sqlite3.Error:
             connection.close()
             raise
+        except UnicodeDecodeError as error:  # SQLite's complaint quotes the damaged bytes
+            connection.close()
+            raise damaged(name or str(path), ascii(error.object.decode(errors="replace"))[1:-1]) from None
         return connection
 
     engine = sql.create_engine("sqlite://", creator=connect, poolclass=sql.QueuePool, max_overflow=-1)

@@ -74,7 +74,7 @@ def test_a_bad_file_is_refused_with_file_key_and_cause(path, text, cause):
 
 
 @seeded
-@given(st.floats(0.1, 1e4), st.floats(3.8e-3, 4e-3), st.floats(-7e-7, -5e-7), st.none() | st.floats(-9e-12, 0))
+@given(st.floats(0.1, 1e4), st.floats(3.8e-3, 4e-3), st.floats(-7e-7, -5e-7), st.none() | st.floats(-9e-12, -1e-30))
 def test_every_digit_is_kept(path, r0, a, b, c):
     sensor = CallendarVanDusen(r0=r0, a=a, b=b, c=c)
     write_sensor(path, sensor)
