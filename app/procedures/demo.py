@@ -4,15 +4,23 @@ import contextlib
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from app.procedures.issue import CertificateInputs
 from app.procedures.job import Job, Order
 from app.procedures.lab import Lab
 from instruments.drivers import InstrumentSetup
 from instruments.simulator import Scenario, SimulatedBench
-from resources.language import _
+from resources.language import N_, _
 
 __all__ = ["Demo", "sample_job", "sample_traceability"]
+
+# A name ties an item of the job to a thing on the simulated bench, so both are translated together.
+_NAMES = (
+    *(N_("Reference"), N_("Bath"), N_("Oil bath"), N_("Water bath"), N_("Bridge"), N_("Decade"), N_("Calibrator")),
+    *(N_("Meter"), N_("Meter K"), N_("Meter 1"), N_("Meter 2"), N_("Resistor 1"), N_("Resistor 2"), N_("Indicator")),
+    *(N_("Precision Pt100"), N_("Thin Pt100"), N_("Handheld"), N_("Bench model"), N_("Transmitter")),
+)
 
 
 @dataclass(frozen=True)
@@ -25,15 +33,28 @@ class Demo:
     @contextlib.contextmanager
     def serving(self) -> Iterator[tuple[Job, SimulatedBench]]:
         """Start the simulated bench, and give the job with its addresses."""
-        with SimulatedBench(self.scenario) as bench:
+        equipment, devices = (
+            tuple(item.changed(name=_translated(item.name)) for item in items)
+            for items in (self.job.bench.equipment, self.job.devices)
+        )
+        job = self.job.changed(devices=devices, bench=self.job.bench.changed(equipment=equipment))
+        with SimulatedBench(Scenario.checked(_translated(self.scenario.model_dump()))) as bench:
             links = {
                 uid: InstrumentSetup(
                     name=item.name, profile=bench.profiles[item.name], address=bench.addresses[item.name]
                 )
-                for uid, item in self.job.items.items()
+                for uid, item in job.items.items()
                 if item.name in bench.addresses
             }
-            yield self.job.changed(bench=self.job.bench.changed(links=links)), bench
+            yield job.changed(bench=job.bench.changed(links=links)), bench
+
+
+def _translated(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _translated(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_translated, value))
+    return _(value) if value in _NAMES else value
 
 
 def sample_job(procedure: str, target_u_k: float) -> Job:

@@ -1,5 +1,6 @@
 """Budget rows from the figures of the lab's equipment. A figure that nobody entered raises an `InputError`."""
 
+import re
 from typing import Literal, TypeVar
 
 from app.procedures.equipment import Bridge, Equipment, Figures, Meter, ReferenceThermometer, StandardResistor
@@ -11,7 +12,7 @@ from budgets.fields import Record, asked_fields
 from budgets.guidelines.r5_1 import SELF_HEATING_K
 from budgets.guidelines.rows import constant_row, normal_row, rectangular_row
 from budgets.gum import Origin, Quantity, limit_value
-from resources.language import _
+from resources.language import _, decimal_mark
 
 __all__ = [
     "bridge_rows",
@@ -65,7 +66,7 @@ def figure_row(
     source = source_note(item) if figure == "expanded" else item.label
     if figure == "expanded" and unit == "Ω" and isinstance(item, Meter) and item.matching and item.matching.matched_to:
         source = _("{item}, matched to {reference}").format(item=item.label, reference=item.matching.matched_to)
-    note = f"{source}: {getattr(figures, figure)}"
+    note = f"{source}: {re.sub('(?<=[0-9])[.,](?=[0-9])', decimal_mark(), getattr(figures, figure))}"
     if figure == "expanded":
         return normal_row(symbol, name, value, figures.k, unit, "register", note)
     return rectangular_row(symbol, name, value / 2 if figure == "resolution" else value, unit, "register", note)

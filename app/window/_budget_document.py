@@ -260,7 +260,7 @@ class _TemplateDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self._list)
         layout.addWidget(buttons)
-        self.resize(self.fontMetrics().averageCharWidth() * 110, self.fontMetrics().height() * 30)
+        self.resize(self.fontMetrics().averageCharWidth() * 140, self.fontMetrics().height() * 30)
 
     def chosen(self) -> Template:
         return self._templates[self._list.currentIndex().row()]

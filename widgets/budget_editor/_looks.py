@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from budgets.gum import display
-from resources.language import _
+from resources.language import N_, _
 from widgets.budget_editor._cells import column_title
 from widgets.budget_editor._rows import MARKS, Index, Rows
 from widgets.budget_editor._typeset import draw_runs, runs_width
@@ -29,6 +29,11 @@ _Align = Qt.AlignmentFlag
 _PAD = 5
 _FLAG = "⚠"
 _SIGNS = {column.key: column.sign for column in display.COLUMNS}
+_BROKEN_TITLES = {  # one word each in German, which only a translator can break
+    "standard": N_("Standard\nuncertainty"),
+    "sensitivity": N_("Sensitivity\ncoefficient"),
+    "contribution": N_("Uncertainty\ncontribution"),
+}
 _ALIGNMENT = dict.fromkeys(("name", "note", "distribution"), _Align.AlignLeft) | {"divisor": _Align.AlignHCenter}
 
 
@@ -45,11 +50,14 @@ def column_width(rows: Rows, key: str, result: Mapping[str, str], font: QFont) -
         widths = [metrics.horizontalAdvance("0" * (11 if key == "share" else 18))]
     else:
         widths = [*map(metrics.horizontalAdvance, texts), QFontMetrics(bold).horizontalAdvance(result.get(key, ""))]
-    title = max(map(metrics.horizontalAdvance, _two_lines(column_title(key)).split("\n")))
+    title = max(map(metrics.horizontalAdvance, _title_lines(key).split("\n")))
     return min(max(title, *widths), metrics.horizontalAdvance("0" * 28)) + 2 * _PAD + 4
 
 
-def _two_lines(title: str) -> str:
+def _title_lines(key: str) -> str:
+    if key in _BROKEN_TITLES:
+        return _(_BROKEN_TITLES[key])
+    title = column_title(key)
     breaks = [f"{title[:place]}\n{title[place + 1 :]}" for place, sign in enumerate(title) if sign == " "]
     return min(breaks, key=lambda text: max(map(len, text.split("\n"))), default=title)
 
@@ -89,7 +97,7 @@ class Header(QHeaderView):
         colour = self.palette().color(QPalette.ColorRole.ButtonText)
         painter.setPen(colour)
         painter.setFont(self.font())
-        painter.drawText(rect.adjusted(0, 2, 0, -line - 4), _Align.AlignCenter, _two_lines(column_title(key)))
+        painter.drawText(rect.adjusted(0, 2, 0, -line - 4), _Align.AlignCenter, _title_lines(key))
         draw_runs(painter, rect.adjusted(0, 2 * line, 0, -2), _SIGNS.get(key, ()), colour, centred=True)
         painter.restore()
 

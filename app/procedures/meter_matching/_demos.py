@@ -23,14 +23,14 @@ _TRUE_OHM = {"Resistor 1": 999.7976, "Resistor 2": 1099.9876}
 
 def _matching() -> Demo:
     identity = {"maker": _("Sample maker"), "model": _("Multimeter")}
-    certified = Figures(expanded="8 mΩ", drift="4 ppm + 2 mΩ", resolution="0.1 mΩ")
+    certified = Figures(expanded="8 mΩ", drift="4 ppm + 2 mΩ", resolution=_("0.1 mΩ"))
     reference = Meter.checked(
         {"name": "Meter K", "resistance": certified, "thermal_emf_mv": 0, **identity, **sample_traceability(1)}
     )
     devices, meters, wiring = [], [reference], {REFERENCE: Wire(instrument=reference.uid, channel="101")}
     for number, name in enumerate(list(_ERRORS)[1:], 1):
         own = {"name": name, "serial": f"SAMPLE-D{number}", **identity}
-        figures = Figures(drift="30 ppm + 4 ppm of 10 kΩ", resolution="1 mΩ")
+        figures = Figures(drift=_("30 ppm + 4 ppm of 10 kΩ"), resolution="1 mΩ")
         meters.append(Meter.checked({**own, "resistance": figures, "thermal_emf_mv": 0}))
         devices.append(MatchedMeter.checked({**own, "condition": "sound", "range_ohm": 1e4}))
         wiring[devices[-1].uid] = Wire(instrument=meters[-1].uid, channel="101")

@@ -64,8 +64,8 @@ def _annex_a2_equipment(scenario: simulator.Scenario) -> tuple[ReferenceThermome
     even = {"axial_k": 0.03, "radial_k": 0.008, "instability_k": 0.025, "loading_k": 0, "source": _("Sample survey")}
     lines = [Characterisation.checked({"t_c": t_c, **even}) for t_c in (-10, 420)]
     block = _equipment(2, "Block", model=_("Dry block"), lowest_c=-10, highest_c=420, characterisations=lines)
-    ohms = Figures(expanded="5 mΩ", drift="60 ppm + 2 ppm of 1 kΩ", resolution="1 mΩ")
-    milliamps = Figures(expanded="1.5 µA", drift="500 ppm + 50 ppm of 100 mA")
+    ohms = Figures(expanded="5 mΩ", drift=_("60 ppm + 2 ppm of 1 kΩ"), resolution="1 mΩ")
+    milliamps = Figures(expanded=_("1.5 µA"), drift=_("500 ppm + 50 ppm of 100 mA"))
     meter = _equipment(3, "Scanner", model=_("Multimeter"), resistance=ohms, current=milliamps, thermal_emf_mv=0)
     return ReferenceThermometer.checked(reference), Thermostat.checked(block), Meter.checked(meter)
 

@@ -12,7 +12,7 @@ from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._approach import came_from_above
 from app.procedures.r5_1._entries import change_text, entered, hidden_k, labels, thermometers
-from app.procedures.r5_1._known import Known
+from app.procedures.r5_1._known import Known, larger_than_default
 from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at
 from app.procedures.r5_1._stations import Station, by_source, range_c, stands, station_in
 from app.procedures.r5_1._thermometer import Thermometer
@@ -42,7 +42,7 @@ class Hysteresis(Inputs):
     method: Annotated[
         Literal["measure", "budget", "note"],
         Ask(
-            N_("Method"),
+            N_("Test method"),
             hint=N_("For the devices that have no value entered below."),
             choices={
                 "measure": N_("Measure it: low, middle, high, middle"),
@@ -234,6 +234,11 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     if found and found.origin == "measured" and found.difference_k > r5_1.default_hysteresis_k(*range_c(data)):
         text = _("Its hysteresis of {difference} is more than 0.2 % of the range, which is unusual.")
         yield Finding("warning", text.format(difference=kelvin(found.difference_k)))
+    if _method(data, device) in ("note", "budget"):
+        default_k = r5_1.default_hysteresis_k(*range_c(data))
+        yield from larger_than_default(
+            data, Hysteresis(method="measure"), lambda other: _found(other, device), default_k
+        )
 
 
 def _check(data: JobData) -> list[Finding]:

@@ -9,9 +9,9 @@ from app.procedures.equipment import FixedPointCell
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._circuit import current_ma, switchable_ma
+from app.procedures.r5_1._circuit import CircuitChecks, current_ma, switchable_ma
 from app.procedures.r5_1._entries import all_labels, change_text, entered, hidden_k, labels, thermometers
-from app.procedures.r5_1._known import Known
+from app.procedures.r5_1._known import Known, larger_than_default
 from app.procedures.r5_1._measuring import change_k, channel_of, each_device, signal_row, tasks_at
 from app.procedures.r5_1._stations import Station, stations
 from app.procedures.r5_1._thermometer import Thermometer
@@ -41,7 +41,7 @@ class SelfHeating(Inputs):
     method: Annotated[
         Literal["currents", "tube", "none"],
         Ask(
-            N_("Method"),
+            N_("Test method"),
             hint=N_("For the devices that have no value entered below. Where it cannot be used, 30 mK applies."),
             choices={
                 "currents": N_("Two currents, extrapolated to zero"),
@@ -87,8 +87,14 @@ def _other_ma(data: JobData, device: Thermometer) -> float | None:
     if device.kind != "resistance":
         return None
     if channel_of(data, device.uid).by == "typed":
-        return math.sqrt(2) * current_ma(data)
+        return math.sqrt(2) * current_ma(data, device)
     return next(iter(switchable_ma(data, device)[1:]), None)
+
+
+def _readout(data: JobData, device: Thermometer) -> str:
+    """Return what the devices share whose current is changed together: the readout, and any current of their own."""
+    instrument, own_ma = channel_of(data, device.uid).instrument, entered(data, CircuitChecks, device).current_ma
+    return f"{instrument}/{own_ma!r}" if own_ma else instrument
 
 
 def _readouts(data: JobData) -> dict[str, list[Thermometer]]:
@@ -96,7 +102,7 @@ def _readouts(data: JobData) -> dict[str, list[Thermometer]]:
         groups: dict[str, list[Thermometer]] = {}
         for device in thermometers(data.job):
             if _method(data, device) == "currents":
-                groups.setdefault(channel_of(data, device.uid).instrument, []).append(device)
+                groups.setdefault(_readout(data, device), []).append(device)
         return groups
 
     return data.once("two currents", work)
@@ -121,7 +127,9 @@ def _with_currents(data: JobData, station: Station, readout: str) -> list[list[T
         groups = []
         for name, other_ma in (("before", None), ("other", _other_ma(data, devices[0])), ("after", None)):
             text = _("{point}, at {current} mA again") if name == "after" else _("{point}, at {current} mA")
-            title = text.format(point=station.title, current=format_number(round(other_ma or current_ma(data), 3)))
+            title = text.format(
+                point=station.title, current=format_number(round(other_ma or current_ma(data, devices[0]), 3))
+            )
             key = f"current/{station.key}/{readout}/{name}"
             tasks = tasks_at(data, station, "self-heating", key, title, devices, current_ma=other_ma)
             groups.append([replace(task, channels=task.channels[len(station.references) :]) for task in tasks])
@@ -161,11 +169,11 @@ def _in_tubes(data: JobData) -> list[list[Task]]:
 
 def _from_currents(data: JobData, device: Thermometer) -> _Found | None:
     station = _warmest(data, device)
-    before, other, after = _with_currents(data, station, channel_of(data, device.uid).instrument)
+    before, other, after = _with_currents(data, station, _readout(data, device))
     up_k, down_k = (change_k(data, device, usual, other) for usual in (before, after))
     if up_k is None or down_k is None:
         return None
-    usual_ma, other_ma = current_ma(data), _other_ma(data, device) or 0.0
+    usual_ma, other_ma = current_ma(data, device), _other_ma(data, device) or 0.0
     value_k = r5_1.self_heating((up_k + down_k) / 2, usual_ma, other_ma)
     text = _(
         "{value} at {current} mA ({power} mW) and {point}, from readings at {current} mA and {other} mA "
@@ -217,6 +225,9 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     found = _found(data, device)
     if found and found.value_k < -r5_1.immersion_limit_k(data.job.order.target_u_k):
         yield Finding("warning", _("Its self-heating came out negative. Check the set-up, and measure it again."))
+    if found and found.origin == "guideline":
+        for inputs in (SelfHeating(method="currents"), SelfHeating(method="tube")):
+            yield from larger_than_default(data, inputs, lambda other: _found(other, device), found.value_k)
 
 
 def _check(data: JobData) -> list[Finding]:

@@ -42,7 +42,7 @@ def _block() -> Demo:
         | {**maker, **sample_traceability(1), **figures}
     )
     thin = ReferenceThermometer(name="Thin Pt100", model="Pt100", diameter_mm=3, sensor_length_mm=5)
-    ohms = Figures(expanded="5 mΩ", drift="30 ppm + 2 ppm of 1 kΩ", resolution="1 mΩ")
+    ohms = Figures(expanded="5 mΩ", drift=_("30 ppm + 2 ppm of 1 kΩ"), resolution="1 mΩ")
     meter = Meter.checked(
         {"name": "Scanner", "model": _("Multimeter"), "resistance": ohms, "thermal_emf_mv": 0}
         | {**maker, **sample_traceability(2)}

@@ -95,8 +95,8 @@ def _simulator() -> Demo:
         Range(sensor="type-k", compensation="on", resolution_k=0.1, points_c=(0, 600, 1200)),
         Range(sensor="type-s", compensation="on", resolution_k=0.1, points_c=(500, 1000, 1500)),
     )
-    ohms = Figures(expanded="5 mΩ", drift="60 ppm + 2 ppm of 1 kΩ", resolution="1 mΩ")
-    volts = Figures(expanded="1 µV", drift="30 ppm + 2 µV", resolution="0.1 µV")
+    ohms = Figures(expanded="5 mΩ", drift=_("60 ppm + 2 ppm of 1 kΩ"), resolution="1 mΩ")
+    volts = Figures(expanded="1 µV", drift="30 ppm + 2 µV", resolution=_("0.1 µV"))
     meter = Meter.checked(_identity(1, "Meter", _("Multimeter")) | {"resistance": ohms, "voltage": volts})
     wiring = dict.fromkeys(("resistance", "voltage"), Wire(instrument=meter.uid, channel="101"))
     job = _job(Instrument(name="Simulator", kind="simulator", ranges=ranges), (meter, *_junction_equipment()), wiring)

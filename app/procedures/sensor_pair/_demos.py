@@ -15,7 +15,7 @@ __all__ = ["DEMOS"]
 
 def _pair() -> Demo:
     maker = {"maker": _("Sample maker")}
-    figures = Figures(expanded="40 mΩ", drift="100 ppm + 10 ppm of 10 kΩ", resolution="1 mΩ")
+    figures = Figures(expanded="40 mΩ", drift=_("100 ppm + 10 ppm of 10 kΩ"), resolution="1 mΩ")
     meter = Meter.checked(
         {"name": "Scanner", "model": _("Multimeter"), "resistance": figures, "thermal_emf_mv": 0}
         | maker
