@@ -215,7 +215,8 @@ class Specification(Record):
             )
         else:
             text = _("The deviation is assessed against the customer's limits of {lower} and {upper}.")
-        return text.format(lower=self._limit_text(self.lower_k, "−"), upper=self._limit_text(self.upper_k, "+"))
+        text = text.format(lower=self._limit_text(self.lower_k, "−"), upper=self._limit_text(self.upper_k, "+"))
+        return " ".join((text, _("Here t is the temperature in °C."))) if self.percent else text
 
     def describe_rule(self) -> str:
         """Return the decision rule as sentences for a certificate."""

@@ -15,11 +15,11 @@
 #set par(leading: 0.55em, spacing: 0.9em)
 #show heading: set text(ink, size: 12.5pt)
 #show heading: set block(above: 1.5em, below: 0.8em)
-// A number stays with its unit, and a word that is longer than a column may break anywhere.
-#show regex("[\d,.]*\d (°C|m?K|[mkMG]?Ω|[mµ]?V|m?A|mm|min|%)(\b|\B)"): box
+// A number stays with its sign and its unit, and a word longer than any of the text may break anywhere.
+#show regex("[−+±]?[\d,.]*\d (°C|m?K|[mkMG]?Ω|[mµ]?V|m?A|mm|min|%)(\b|\B)"): box
 #show regex("\b[kUw] = [\d,.]*\d"): box
-#show regex("[\d,.]+·\|t\|\)?"): box
-#show regex("[^\s\p{Arabic}]{30,}"): word => word.text.clusters().map(box).join()
+#show regex("([−+] )?[\d,.]+·\|t\|\)?"): box
+#show regex("[^\s\p{Arabic}]{33,}"): word => word.text.clusters().map(box).join()
 
 // ---------------------------------------------------------------- Texts and tables
 
@@ -59,7 +59,7 @@
   let widest(cells) = calc.max(0pt, ..cells.map(cell => measure(cell).width))
   let least = exhibit.columns.zip(columns).map(((column, cells)) => 3mm + widest(
     column.title.split().map(strong) + (column.unit,) + if column.numeric { cells } else {
-      cells.map(cell => cell.split().map(word => word.clusters().slice(0, calc.min(29, word.clusters().len())).join()))
+      cells.map(cell => cell.split().map(word => word.clusters().slice(0, calc.min(32, word.clusters().len())).join()))
         .flatten()
     },
   ))

@@ -53,7 +53,7 @@ def test_one_sided_limits():
 def test_limits_that_grow_with_temperature():
     specification = Specification(lower_k=-0.1, upper_k=0.1, percent=0.2)
     assert specification.limits_k(-100) == pytest.approx((-0.3, 0.3))
-    assert "(-0.1 K − 0.002·|t|) and (+0.1 K + 0.002·|t|)" in specification.describe()
+    assert "(-0.1 K − 0.002·|t|) and (+0.1 K + 0.002·|t|). Here t is the temperature in °C." in specification.describe()
 
 
 @pytest.mark.parametrize(

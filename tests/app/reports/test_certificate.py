@@ -14,6 +14,7 @@ from pypdf import PdfReader
 from app.procedures.catalogue import demo_titles
 from app.procedures.equipment import ReferenceThermometer
 from app.procedures.evaluation import calibration_of
+from app.procedures.findings import Note
 from app.procedures.issue import Issue
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
@@ -306,3 +307,11 @@ def test_file_names_differ_and_stay_in_their_folder(tmp_path):
     paths = certificate_paths(tmp_path, ["K/1.2", "k:1.2", "../x", "NUL", "", "ü" * 300])
     assert [path.name for path in paths[:5]] == ["K-1.2.pdf", "k-1.2 (2).pdf", "-x.pdf", "_NUL.pdf", "_.pdf"]
     assert all(path.parent == tmp_path and len(path.name.encode()) < 200 for path in paths)
+
+
+def test_a_line_breaks_neither_after_a_sign_nor_inside_a_long_german_word():
+    notes = tuple(Note(str(n), "i " * n + "um −5,6 mK Überdeckungswahrscheinlichkeit, ab") for n in range(35, 75))
+    pdf = pdf_of(showing(statements=notes))
+    lines = [line.strip() for page in PdfReader(io.BytesIO(pdf)).pages for line in page.extract_text().splitlines()]
+    assert not [line for line in lines if line.endswith("−")]
+    assert text(pdf).count("Überdeckungswahrscheinlichkeit") == len(notes)
