@@ -65,7 +65,10 @@ class InputsPage(Page):
         self._show_tasks()
         if not skipped and self._shown is not session.data:
             data = self._shown = session.data
-            session.compute(lambda: self._outcome(data), self._show_outcome)
+            session.compute(  # edits that come faster than their outcomes share one
+                lambda: self._outcome(data) if self._shown is data else None,
+                lambda outcome: self._show_outcome(outcome) if outcome else None,
+            )
 
     def commit(self) -> bool:
         self._take_skip()

@@ -8,6 +8,9 @@ from unittest.mock import patch
 
 from PySide6.QtWidgets import QFileDialog, QToolButton
 
+from app.procedures.r5_1._conformity import Conformity
+from app.procedures.r5_1._curve import Fitting
+from budgets.conformity import Specification
 from tests.benchmarks import Figure
 from tests.benchmarks._window import demo_of, in_fresh_process, is_idle, main_window, open_job, watch_until
 from widgets.budget_editor._monte_carlo import MonteCarloPanel
@@ -23,6 +26,9 @@ def run():
 
 def _figures():
     with demo_of(_DEVICES).serving() as (job, _bench), main_window() as window, tempfile.TemporaryDirectory() as folder:
+        job = job.with_inputs(Fitting(kind="cvd")).with_inputs(
+            Conformity(specification=Specification(tolerance="B-wire"))
+        )
         view = open_job(window, job)
         figures = [*_run(window, view), *_exports(window, view, Path(folder)), _monte_carlo(window, view)]
         return figures + _waits(window, job)

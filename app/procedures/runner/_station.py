@@ -28,6 +28,7 @@ class Station:
         self.links: dict[str, Link] = {}
         self._traffic = traffic
         self._set_up: dict[str, tuple[list[ChannelSetup], float | None]] = {}
+        self._last_read: dict[str, tuple[Sequence[Channel], list[ChannelSetup]]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -101,7 +102,9 @@ class Station:
         if isinstance(instrument, HeatSource):
             return [instrument.read_temperature()] * len(channels)
         uid = channels[0].instrument
-        wanted = [channel.setup for channel in channels], current_ma
+        if uid not in self._last_read or self._last_read[uid][0] != channels:  # too costly for every scan
+            self._last_read[uid] = channels, [channel.setup for channel in channels]
+        wanted = self._last_read[uid][1], current_ma
         if self._set_up.get(uid) != wanted:
             self._set_up.pop(uid, None)
             instrument.configure(wanted[0])
