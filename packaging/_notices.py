@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 _ROOT = Path(__file__).resolve().parent.parent
-_ONLY_FOR_BUILDING = {"altgraph", "icepoint", "macholib", "pefile", "pip", "setuptools"}
+_ONLY_FOR_BUILDING = {"altgraph", "icepoint", "macholib", "packaging", "pefile", "pip", "setuptools"}
 _NO_NOTICE = {"INSTALLER", "RECORD", "REQUESTED", "WHEEL", "entry_points.txt", "top_level.txt"}
 
 

@@ -21,7 +21,7 @@ __all__ = ["check_qt", "open_window", "run", "show_refusal"]
 # Debian's and Ubuntu's packages for the libraries that Qt needs and a plain installation may lack.
 _PACKAGES = (
     "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 "
-    "libxcb-keysyms1 libxcb-shape0 libxcb-randr0 libwayland-cursor0"
+    "libxcb-keysyms1 libxcb-shape0 libxcb-randr0 libwayland-cursor0 libgssapi-krb5-2 libcups2"
 )
 _WINDOWS_ERROR_BOX = 0x10
 
