@@ -62,13 +62,14 @@ class BudgetCells:
 
 
 def column_widths(result: Result) -> list[float]:
-    """Return widths in which long symbols, estimates and units fit."""
+    """Return widths in which long symbols, estimates, units and the words of the header fit."""
     rows, unit = (*result.rows, *result.constants), result.uncertainty_unit
     widths = dict(zip(ascii_uppercase, WIDTHS, strict=False))
     texts = {
         Col.SYMBOL: [row.symbol for row in rows],
         Col.ESTIMATE: [f"{row.estimate:.{estimate_decimals(row)}f}" for row in rows] + [f"{result.rounded[0]:f}0"],
         Col.ESTIMATE_UNIT: [row.estimate_unit for row in rows] + [result.unit],
+        Col.STATED: [f"{row.stated:.9f}".rstrip("0") for row in result.rows if 0 < row.stated < 1],
         Col.STATED_UNIT: [row.unit for row in result.rows],
         Col.STANDARD_UNIT: [row.unit for row in result.rows],
         Col.SENSITIVITY_UNIT: [row.sensitivity_unit for row in result.rows],
@@ -77,6 +78,9 @@ def column_widths(result: Result) -> list[float]:
     for column, cells in texts.items():
         needed = max(map(len, cells), default=0) * (0.9 if column == Col.SYMBOL else 1.1) + 1
         widths[column] = min(24, max(widths[column], needed))
+    for column, runs in _titles().items():
+        beside = widths[unit_column(column)] if column in WITH_UNIT else 0
+        widths[column] = max(widths[column], max(map(len, runs[0].text.split())) + 1 - beside)
     if not any(row.quantity.note or row.quantity.origin != "entered" for row in rows):
         widths[Col.SOURCE] = 9
     return list(widths.values())
@@ -144,16 +148,20 @@ def _write_head(frame: Frame, title: str, value: str) -> str:
     return "".join(run.text for run in runs)
 
 
-def _write_header(frame: Frame, record_number: int) -> dict[str, str]:
+def _titles() -> dict[str, tuple[Run, ...]]:
     titles = {
         getattr(Col, column.key.upper()): (Run(_(column.title) + "\n" * bool(column.sign)), *column.sign)
         for column in COLUMNS
     }
-    titles |= {
+    return titles | {
         Col.DOF: (Run(_("Degrees of freedom")),),
         Col.IN_USE: (Run(_("In use")),),
         Col.SOURCE: (Run(_("Source")),),
     }
+
+
+def _write_header(frame: Frame, record_number: int) -> dict[str, str]:
+    titles = _titles()
     for column, runs in titles.items():
         frame.sheet.put(column, HEADER_ROW, runs, HEADER, through=unit_column(column) if column in WITH_UNIT else "")
     frame.sheet.make_room(HEADER_ROW, 3.2)

@@ -34,7 +34,7 @@ from resources.language import _
 
 __all__ = ["PAGE_WIDTH", "Content", "Look", "Sheet", "Sheets", "TextFormula", "fixed_format", "lines_needed"]
 
-PAGE_WIDTH = 200
+PAGE_WIDTH = 230
 """How many characters fit across a page that is still legible."""
 
 _FONT = "Arial"
