@@ -1,9 +1,10 @@
 """``python -m tests.resources.catalogue`` brings de.po up to the source, and compiles it to de.mo."""
 
+import ast
 import io
 import tomllib
 
-from babel.messages import Catalog, extract, mofile, pofile
+from babel.messages import Catalog, mofile, pofile
 
 from resources import resource_path
 
@@ -12,11 +13,20 @@ _PACKAGES = ("app", "budgets", "instruments", "resources", "widgets")
 SOURCE, COMPILED = (resource_path("translations", f"de.{ending}") for ending in ("po", "mo"))
 
 
+def marked_in(source):
+    """Yield the marked texts of a module, with those inside f-strings, which Babel misses on Python 3.11."""
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        count = {"_": 1, "N_": 1, "ngettext": 2}.get(getattr(call.func, "id", ""), 0)
+        texts = tuple(each.value for each in call.args[:count] if isinstance(each, ast.Constant))
+        if count and len(texts) == count:
+            yield texts if count > 1 else texts[0]
+
+
 def marked_messages():
     """Yield each marked text of the source and each title and row of the shipped templates, with its file."""
-    keywords = {"_": None, "N_": None, "ngettext": (1, 2)}
     for path in sorted(path for package in _PACKAGES for path in (_ROOT / package).rglob("*.py")):
-        for _line, message, _comments, _context in extract.extract_from_file("python", path, keywords):
+        for message in marked_in(path.read_text(encoding="utf-8")):
             yield message, path.relative_to(_ROOT).as_posix()
     for path in sorted(resource_path("templates").rglob("*.toml")):
         budget = tomllib.loads(path.read_text(encoding="utf-8"))

@@ -38,3 +38,8 @@ def test_a_certificate_speaks_its_own_language():
     assert "Messungen" in ngettext(one, many, 2)
     with using_language("en"):
         assert (_("Calibration certificate"), decimal_mark()) == ("Calibration certificate", ".")
+
+
+def test_a_message_inside_an_f_string_is_found():
+    source = "label = f\"{_('Pictures')} (*.png)\"\ncount = ngettext('a job', 'jobs', 2)\nother = _(label)"
+    assert list(catalogue.marked_in(source)) == ["Pictures", ("a job", "jobs")]
