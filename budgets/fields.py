@@ -86,6 +86,7 @@ def _first_problem(error: ValidationError) -> str:
         "int_parsing": _("must be a whole number"),
         "int_from_float": _("must be a whole number"),
         "string_type": _("must be text in quotes"),
+        "string_too_long": _("longer than the limit of {limit} characters").format(limit="{max_length}"),
         "literal_error": _("must be one of {expected}"),
         "union_tag_invalid": _("kind must be one of {expected_tags}"),
         "union_tag_not_found": _("kind is missing"),

@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from app.procedures.items import HighestC, Item, LowestC, Role
+from app.procedures.items import HighestC, Item, LowestC, Name, Role
 from budgets.fields import Ask, Record
 from budgets.sensors import FIXED_POINTS, AnySensor, standard_sensor
 from resources.language import N_
@@ -49,8 +49,8 @@ class Equipment(Item):
     title: ClassVar[str]
 
     kind: str
-    certificate: Annotated[str, Ask(N_("Certificate number"))] = ""
-    calibrated_by: Annotated[str, Ask(N_("Calibrated by"), hint=N_("The institute or accredited laboratory."))] = ""
+    certificate: Annotated[Name, Ask(N_("Certificate number"))] = ""
+    calibrated_by: Annotated[Name, Ask(N_("Calibrated by"), hint=N_("The institute or accredited laboratory."))] = ""
     calibrated_on: Annotated[datetime.date | None, Ask(N_("Calibrated on"))] = None
     due_on: Annotated[datetime.date | None, Ask(N_("Due on"), hint=N_("DKD-R 5-1, 9, table 1."), column=True)] = None
 

@@ -8,10 +8,12 @@ from pydantic import Field
 from budgets.fields import Ask, Record
 from resources.language import N_, _
 
-__all__ = ["Device", "HighestC", "Item", "LowestC", "Role", "new_uid"]
+__all__ = ["Device", "HighestC", "Item", "LowestC", "Name", "Role", "new_uid"]
 
 Role = Literal["readout", "heat source", "electrical source"]
 
+# Names recur in every finding, table and chart, so that a pasted page would swell a certificate beyond all memory.
+Name = Annotated[str, Field(max_length=400)]
 LowestC = Annotated[
     float | None, Field(ge=-273.15), Ask(N_("Lowest temperature"), "°C", hint=N_("No set-point goes below this."))
 ]
@@ -31,10 +33,10 @@ class Item(Record):
     """A thing with an identity. Its ``uid`` stays when it is renamed, and ties its readings to it."""
 
     uid: str = Field(default_factory=new_uid)
-    name: Annotated[str, Ask(N_("Name"), hint=N_("A short name for the plot and the tables."), column=True)] = ""
-    maker: Annotated[str, Ask(N_("Manufacturer"), column=True)] = ""
-    model: Annotated[str, Ask(N_("Type"), column=True)] = ""
-    serial: Annotated[str, Ask(N_("Serial number"), column=True)] = ""
+    name: Annotated[Name, Ask(N_("Name"), hint=N_("A short name for the plot and the tables."), column=True)] = ""
+    maker: Annotated[Name, Ask(N_("Manufacturer"), column=True)] = ""
+    model: Annotated[Name, Ask(N_("Type"), column=True)] = ""
+    serial: Annotated[Name, Ask(N_("Serial number"), column=True)] = ""
 
     @property
     def label(self) -> str:
@@ -55,7 +57,7 @@ class Item(Record):
 class Device(Item):
     """An item under calibration. Each procedure has a subclass with what it needs to know."""
 
-    customer_id: Annotated[str, Ask(N_("Customer's number"), hint=N_("The customer's own inventory number."))] = ""
+    customer_id: Annotated[Name, Ask(N_("Customer's number"), hint=N_("The customer's own inventory number."))] = ""
     condition: Annotated[
         Literal["sound", "faulty"] | None,
         Ask(

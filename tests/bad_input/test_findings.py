@@ -26,10 +26,11 @@ def written(path, text):
         (Circuit, {"current_ma": 1e308}, r"current_ma: 1.00e\+308 is too large"),
         (Circuit, {"current_ma": 1e-300}, "current_ma: 1.00e-300 is too close to zero"),
         (Thermometer, {"diameter_mm": 1e308}, "diameter_mm: .* is too large"),
+        (Thermometer, {"name": "x" * 10_000}, "name: longer than the limit of 400 characters"),
         (Points, {"temperatures_c": (0, 1e308)}, "temperatures_c"),
     ],
 )
-def test_a_figure_that_would_overflow_is_refused_on_entry(record, values, cause):
+def test_what_would_overflow_is_refused_on_entry(record, values, cause):
     with pytest.raises(InputError, match=cause):
         record.checked(values)
 
