@@ -131,6 +131,8 @@ def test_nothing_relies_on_the_default_encoding(tmp_path):
         "sys.exit(main(['demo', '--headless', '--out', out]) or main(['convert', 'pt100', '100 degC']))"
     )
     legacy = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "LANGUAGE": "de"}
+    if not f"{ROOT}{sys.prefix}{tmp_path}".isascii():  # Python could not load its own libraries from there
+        legacy = {"LANGUAGE": "de"}
     done = start("-X", "warn_default_encoding", "-c", script, str(tmp_path), **legacy)
     assert done.returncode == 0, done.stderr
     assert re.search("138,505.* Ω", done.stdout.decode())
