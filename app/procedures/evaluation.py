@@ -14,6 +14,7 @@ from app.procedures.results import Calibration
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
 from budgets.errors import InputError
+from budgets.gum import evaluate
 from resources.language import _, ngettext
 
 __all__ = ["StepState", "calibration_of", "obstacles", "step_state"]
@@ -76,20 +77,38 @@ def _step_state(data: JobData, step: Step) -> StepState:
     findings += (finding for task in tasks for finding in log_findings(data, task))
     findings += _task_findings(data, tasks)
     findings += _discard_findings(data, tasks)
+    findings += _rewiring_findings(data, tasks)
     measured = sum(data.measured(task.key) is not None for task in tasks)
     return StepState(step, tuple(dict.fromkeys(findings)), tasks, measured, False)
 
 
 def _skip_finding(data: JobData, step: Step) -> Finding:
-    if not step.default and not data.job.skipped[step.key].strip():
+    if not data.job.skipped[step.key].strip() and (not step.default or _was_begun(data, step)):
         return Finding("open", _("Give the reason for leaving this step out."))
     return Finding("note", _skip_text(data, step))
 
 
 def _skip_text(data: JobData, step: Step) -> str:
     reason = data.job.skipped[step.key].strip()
-    parts = (_("Not carried out."), _(step.default), reason and _("Reason: {reason}").format(reason=reason))
+    fact = _("Measurements were taken, but are not used.") if _was_begun(data, step) else _("Not carried out.")
+    parts = (fact, _(step.default), reason and _("Reason: {reason}").format(reason=reason))
     return " ".join(filter(None, parts))
+
+
+def _was_begun(data: JobData, step: Step) -> bool:
+    """Tell whether anything was measured for a step that is now left out."""
+
+    def work() -> bool:
+        skipped = {key: reason for key, reason in data.job.skipped.items() if key != step.key}
+        try:
+            if not data.has_unused_measurements:
+                return False
+            plan = data.with_job(data.job.changed(skipped=skipped)).plan
+        except InputError:
+            return False
+        return any(task.step == step.key and data.measured(task.key) for task in plan)
+
+    return data.once(("begun", step.key), work)
 
 
 def _task_findings(data: JobData, tasks: Sequence[Task]) -> list[Finding]:
@@ -125,6 +144,19 @@ def _discard_findings(data: JobData, tasks: Sequence[Task]) -> list[Finding]:
     ]
 
 
+def _rewiring_findings(data: JobData, tasks: Sequence[Task]) -> list[Finding]:
+    """A probe may have gone to a spare input. But if a wrong entry was put right, the readings are another's."""
+    text = _("{channel} was measured on input {then}, and is now on {now}. If that entry was wrong, measure it again.")
+    return [
+        Finding("warning", text.format(channel=channel.name, then=then, now=channel.input))
+        for task in tasks
+        if (attempt := data.measured(task.key))
+        for channel in task.channels
+        if channel.by == "interface"
+        and (then := attempt.wiring.get(channel.key, ("", ""))[1]) not in ("", channel.input)
+    ]
+
+
 def _calibration(data: JobData, device: Device) -> Calibration:
     try:
         calibration = data.procedure.calibration(data, device)
@@ -152,7 +184,35 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     findings += (
         Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
     )
-    return replace(calibration, conditions=_merged(conditions), findings=tuple(dict.fromkeys(findings)))
+    statements = (*calibration.statements, *_lowered_notes(calibration), *_scope_notes(data, calibration))
+    return replace(
+        calibration, conditions=_merged(conditions), statements=statements, findings=tuple(dict.fromkeys(findings))
+    )
+
+
+def _lowered_notes(calibration: Calibration) -> list[Note]:
+    """The steps' notes say what U includes and what is corrected for, which a hand edit can make untrue."""
+    places: dict[str, list[str]] = {}
+    for case in calibration.cases:
+        if case.result.budget != case.generated:
+            now = {row.symbol: abs(row.contribution) for row in case.result.rows}
+            for row in evaluate(case.generated).rows:
+                is_quoted = row.quantity.origin != "register" and not row.source
+                if is_quoted and now.get(row.symbol, 0.0) < 0.99 * abs(row.contribution):
+                    places.setdefault(row.quantity.name or row.symbol, []).append(case.title)
+    text = _("The contribution “{name}” was lowered or taken out by hand. This applies to: {results}.")
+    return [Note(_("Budget"), text.format(name=name, results="; ".join(own))) for name, own in places.items()]
+
+
+def _scope_notes(data: JobData, calibration: Calibration) -> list[Note]:
+    """A certificate that names an accreditation must mark the results that it does not cover."""
+    lab = data.job.lab
+    if not (lab.accreditation.strip() and lab.capabilities):
+        return []
+    outside = [point for point in calibration.points if not lab.least_expanded_k(data.job.procedure, point.nominal_c)]
+    text = _("These results lie outside the laboratory's accredited scope: {results}.")
+    results = "; ".join(point.case.title for point in outside)
+    return [Note(_("Accreditation"), text.format(results=results))] if outside else []
 
 
 def _merged(notes: Sequence[Note]) -> tuple[Note, ...]:

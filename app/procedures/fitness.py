@@ -13,7 +13,7 @@ from app.procedures.tasks import Task
 from budgets.errors import InputError
 from budgets.fields import Ask, Record
 from budgets.numbers import format_number
-from budgets.sensors import CALIBRATION_MARGIN_K
+from budgets.sensors import CALIBRATION_MARGIN_K, STANDARD_SENSORS, standard_sensor
 from resources.language import N_, _
 
 __all__ = [
@@ -89,6 +89,17 @@ def fitness_findings(data: JobData, today: datetime.date | None = None) -> Itera
             yield Finding("warning", _explained(fault, reason))
         else:
             yield Finding("stop", _("{fault} Choose other equipment, or record a reason.").format(fault=fault))
+    yield from _nominal_curves(data)
+
+
+def _nominal_curves(data: JobData) -> Iterator[Finding]:
+    """A new reference starts on the Pt100's curve, and nothing in its readings shows that it was left there."""
+    nominal = [standard_sensor(name) for name in STANDARD_SENSORS]
+    text = _("{item} is still on a nominal curve. Enter the coefficients from its certificate.")
+    for item in data.job.bench.all(ReferenceThermometer):
+        wire = data.job.bench.wiring.get(item.uid)
+        if item.expanded_k is not None and item.sensor in nominal and wire and not wire.shows_temperature:
+            yield Finding("warning", text.format(item=item.label))
 
 
 def unfit_today(data: JobData) -> list[Finding]:

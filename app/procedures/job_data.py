@@ -52,9 +52,9 @@ class Readings:
 
 
 def enough_valid(flags: NDArray[np.uint8]) -> bool:
-    """Tell whether a channel's readings stand for the span: more than half of those that were taken are good."""
+    """Tell whether a channel's readings stand for the span: at least half of those that were taken are good."""
     taken = flags[(flags != NOT_READ) & (flags != Flag.STALE)]
-    return bool(2 * np.count_nonzero(taken == Flag.GOOD) > len(taken))
+    return bool(2 * np.count_nonzero(taken == Flag.GOOD) >= len(taken) > 0)
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,10 @@ class JobData:
             times_s, signals, flags = scans.times_s, scans.signals[:, column], scans.flags[:, column]
         else:
             raise InputError(_("{task}: {channel} was not on the bench in this form; measure again").format(**names))
+        read_on, _input = attempt.wiring.get(channel_key, (channel.instrument, ""))
+        if channel.by != "log" and channel.instrument not in (read_on, channel_key):
+            text = _("{task}: {channel} was read on another instrument. Wire it as it was, or measure again")
+            raise InputError(text.format(**names))
         if channel_key in attempt.dropped or not enough_valid(flags):
             raise InputError(_("{task}: {channel} gave too few valid readings").format(**names))
         good = flags == Flag.GOOD
@@ -180,6 +184,11 @@ class JobData:
         attempts = {each.uid: each for each in (*self.attempts, attempt)}
         scans = self.averaged if averaged is None else {**self.averaged, attempt.uid: averaged}
         return replace(self, attempts=tuple(attempts.values()), averaged=scans)
+
+    @property
+    def has_unused_measurements(self) -> bool:
+        """Whether anything was measured that the plan no longer asks for."""
+        return not self._measured.keys() <= {task.key for task in self.plan}
 
     def used_attempts(self) -> Sequence[Attempt]:
         """Return the attempts that count for the planned tasks, in the order of the plan."""

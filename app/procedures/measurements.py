@@ -56,6 +56,8 @@ class Attempt(Record):
     simulated: bool = False
     identities: tuple[str, ...] = ()
     """What the instruments called themselves."""
+    wiring: dict[str, tuple[str, str]] = Field(default_factory=dict)
+    """By the key of a channel that was read on a meter: that meter's uid, and its input."""
 
     @property
     def average(self) -> tuple[float, float] | None:

@@ -63,6 +63,11 @@ class Point:
         """U as a temperature."""
         return self.case.result.U / abs(self.slope)
 
+    def reported_k(self, sign: int = 1, *, always_up: bool) -> tuple[Decimal, Decimal]:
+        """Return the deviation, or with -1 the correction, and U in kelvin as they are printed."""
+        least_k = self.case.result.cmc and self.case.result.cmc / abs(self.slope)
+        return reported(sign * self.deviation_k, self.expanded_k, least_k, always_up=always_up)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
@@ -141,8 +146,7 @@ def results_table(data: JobData, title: str, points: Sequence[Point], reference:
     for point in points:
         result, up = point.case.result, lab.round_up
         in_signal = reported(sign * point.deviation, result.U, result.cmc, always_up=up)
-        least_k = result.cmc and result.cmc / abs(point.slope)
-        in_kelvin = reported(sign * point.deviation_k, point.expanded_k, least_k, always_up=up)
+        in_kelvin = point.reported_k(sign, always_up=up)
         cells: list[Cell] = [
             _like(point.reference_c, in_kelvin[1]),
             _like(point.reading, in_signal[1], point.resolution),

@@ -129,3 +129,12 @@ class Task:
     averaging_s: float | None = None
     typed_readings: int | None = None
     """These two replace the job's settings."""
+
+    @property
+    def wiring(self) -> dict[str, tuple[str, str]]:
+        """The meter and input of each channel that has them. A typed channel has no input."""
+        return {
+            each.key: (each.instrument, each.input if each.by == "interface" else "")
+            for each in self.channels
+            if each.instrument not in ("", each.key) and each.by != "log"
+        }

@@ -32,7 +32,7 @@ def template_of(
         devices=tuple(device.changed(condition=None, faults="") for device in old.devices),
         bench=bench,
         answers=_planned(old),
-        skipped=old.skipped,
+        skipped=dict.fromkeys(old.skipped, ""),  # last time's reasons do not go onto a new certificate
     )
     # A device's uid may be anywhere in a procedure's keys and answers.
     content = job.model_dump_json()

@@ -54,7 +54,10 @@ def chart_layout(chart: Chart) -> dict[str, object]:
     points = [_points(curve) for curve in chart.curves]
     x_axis = _Axis.around([point[0] for own in points for point in own], chart.logarithmic)
     y_axis = _Axis.around([end for own in points for point in own for end in point[1:]], chart.logarithmic)
-    series = list(dict.fromkeys((curve.label, curve.style) for curve in chart.curves))
+    styles: dict[str, str] = {}  # a line through points of the same label is one series with them
+    for curve in chart.curves:
+        if styles.get(curve.label) != "points":
+            styles[curve.label] = curve.style
     return {
         "kind": "chart",
         "title": chart.title,
@@ -63,10 +66,10 @@ def chart_layout(chart: Chart) -> dict[str, object]:
             "ticks": x_axis.ticks(10, whole=all(point[0] % 1 == 0 for own in points for point in own)),
         },
         "y": {"label": chart.y_label, "ticks": y_axis.ticks(8)},
-        "legend": [{"label": label, "style": style} for label, style in series],
+        "legend": [{"label": label, "style": style} for label, style in styles.items()],
         "curves": [
             {
-                "series": series.index((curve.label, curve.style)),
+                "series": list(styles).index(curve.label),
                 "style": curve.style,
                 "points": [[x_axis.position(x), *map(y_axis.position, ys)] for x, *ys in own],
             }

@@ -93,7 +93,12 @@ class Content:
 
     @property
     def uncertainty(self) -> Note:
-        return Note(_("Uncertainty"), uncertainty_statement(self.calibration.cases))
+        points, lines = self.calibration.points, [uncertainty_statement(self.calibration.cases)]
+        if points:
+            lines.append(_("Each figure is rounded on its own, so a row may not add up in its last digit."))
+        if any(point.assessment for point in points):
+            lines[-1] += " " + _("The verdicts rest on the unrounded figures.")
+        return Note(_("Uncertainty"), "\n".join(lines))
 
     @property
     def closing(self) -> list[Note]:

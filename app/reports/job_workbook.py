@@ -13,6 +13,7 @@ from app.procedures.results import Calibration, Case, Point
 from app.procedures.tasks import Task
 from app.reports._content import banner
 from budgets.errors import InputError
+from budgets.exhibits import Table
 from budgets.workbook import BudgetCells, BudgetWorkbook, TableValue
 from resources.language import _
 
@@ -38,6 +39,8 @@ def job_workbook(data: JobData, devices: Sequence[Device] | None = None) -> byte
     ]
     decimals = (None, None, 4, 6, None, 5, 5, None, 4, 4, 2)
     book.add_table(_("Summary"), header, rows, decimals=decimals, notes=_notes(data, calibrations), first=True)
+    for calibration in calibrations:
+        _add_tables(book, calibration)
     others = {device.uid for device in data.job.devices} - {each.device.uid for each in calibrations}
     averaged = list(_averaged(data, others))
     _add_means(book, averaged)
@@ -101,6 +104,16 @@ def _notes(data: JobData, calibrations: Sequence[Calibration]) -> list[str]:
             text = _("{item} is not finished. {missing}")
             notes.append(text.format(item=calibration.device.label, missing=" ".join(unfinished)))
     return notes
+
+
+def _add_tables(book: BudgetWorkbook, calibration: Calibration) -> None:
+    """Add the certificate's tables, such as coefficients, except those of the points: the summary has these."""
+    for table in (*calibration.results, *calibration.annex):
+        if isinstance(table, Table) and not (calibration.points and table.columns[0].role == "reference"):
+            rows = ([cell if isinstance(cell, str) else float(cell) for cell in row] for row in table.rows)
+            notes = [*filter(None, [table.note]), _("As on the certificate. These figures do not follow edits here.")]
+            title = f"{calibration.device.label} · {table.title}"
+            book.add_table(title, [column.heading for column in table.columns], rows, notes=notes)
 
 
 def _averaged(data: JobData, others: set[str]) -> Iterator[tuple[Task, Readings]]:

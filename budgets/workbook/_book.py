@@ -66,7 +66,12 @@ class BudgetWorkbook:
 
     def _add(self, result: Result, title: str, *, is_step: bool) -> BudgetCells:
         title = title or budget_title(result.budget) or _("Uncertainty budget of {symbol}").format(symbol=result.symbol)
-        name = f"{result.symbol} = {format_decimal(result.rounded[0])} {result.unit}" if is_step else title
+        value = result.rounded[0]  # a correction of zero would tell no step from another
+        name = (
+            f"{result.symbol} = {format_decimal(value)} {result.unit}"
+            if is_step and (value or result.offset)
+            else title
+        )
         sheet = self._sheets.add(name, column_widths(result))
         steps = {row.symbol: self._step(row.source) for row in result.rows if row.source}
         self._record_count += 1

@@ -3,7 +3,7 @@
 import math
 import re
 
-from budgets.gum.display import Run, result_cells, symbol_runs
+from budgets.gum.display import Run, result_cells, split_symbol, symbol_runs
 from budgets.numbers import format_decimal
 from budgets.workbook._coverage import coverage_factor, effective_dof
 from budgets.workbook._formula import Formula, literal, number
@@ -130,8 +130,10 @@ def sentence(frame: Frame, value: str) -> tuple[TextFormula, str]:
         edited = _("Edited since export: {symbol} = {value} with U = {U} (k = {k} as at export). U was {before}.")
     else:
         edited = _("Edited since export: {symbol} = {value} with U = {U} (k = {k}). U was {before}.")
+    symbol = "".join(split_symbol(result.symbol))  # a formula's text can have no subscript
+    statement = result.statement.replace(f"{result.symbol} = ", f"{symbol} = ", 1)
     fields = {
-        "symbol": literal(result.symbol),
+        "symbol": literal(symbol),
         "value": f"FIXED({value},{decimals},TRUE)&{literal(f' {result.unit}'.rstrip())}",
         "U": f"FIXED({rounded},{decimals},TRUE)&{literal(f' {result.uncertainty_unit}'.rstrip())}",
         "k": f"FIXED({k},2,TRUE)",
@@ -143,8 +145,8 @@ def sentence(frame: Frame, value: str) -> tuple[TextFormula, str]:
         "No result: the formulas cannot follow an edit to rows, units, model or rule, an entry that is not a plain "
         "number, or a value out of range. Undo it, or import this workbook into Icepoint."
     )
-    text = f"IF(ISERROR({value}+{expanded}),{literal(beyond)},IF(AND({same}),{literal(result.statement)},{live}))"
-    return TextFormula(text, result.statement), f"IF(ISERROR({value}+{expanded}),FALSE,AND({same}))"
+    text = f"IF(ISERROR({value}+{expanded}),{literal(beyond)},IF(AND({same}),{literal(statement)},{live}))"
+    return TextFormula(text, statement), f"IF(ISERROR({value}+{expanded}),FALSE,AND({same}))"
 
 
 def _rounding(frame: Frame) -> tuple[str, str]:

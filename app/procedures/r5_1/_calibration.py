@@ -9,8 +9,7 @@ from app.procedures.r5_1._bench import used_equipment
 from app.procedures.r5_1._conformity import assessed, conformity_statements, conformity_table
 from app.procedures.r5_1._curve import fitted
 from app.procedures.r5_1._measuring import is_adjusted
-from app.procedures.r5_1._results import in_kelvin, results_of
-from app.procedures.r5_1._stations import range_c
+from app.procedures.r5_1._results import in_kelvin, results_of, valid_range_c
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Calibration, Case, Point, deviation_chart, results_table
 from app.procedures.wording import celsius, kelvin
@@ -54,7 +53,7 @@ def _exhibits(data: JobData, device: Thermometer, points: Sequence[Point]) -> It
     if points:
         yield deviation_chart(data, points)
     if any(point.assessment for point in points):
-        yield conformity_table(points)
+        yield conformity_table(data, points)
 
 
 def _statements(data: JobData, device: Thermometer) -> Iterator[Note]:
@@ -63,7 +62,7 @@ def _statements(data: JobData, device: Thermometer) -> Iterator[Note]:
     if is_adjusted(data, device):
         text = _("The thermometer was adjusted or repaired. The results as left describe its present state.")
         yield Note(_("Adjustment"), text)
-    low, high = map(celsius, range_c(data))
+    low, high = map(celsius, valid_range_c(data, device))
     text = _(
         "The results hold only from {low} to {high}. The uncertainty includes neither long-term drift nor the "
         "thermal coupling in use."

@@ -74,9 +74,15 @@ class Circuit(Inputs):
 
 
 class CircuitChecks(Inputs):
-    """The outcome of checks by hand, each as the change of the reading."""
+    """A device's own current, and the outcome of checks by hand, each as the change of the reading."""
 
     key = "circuit-checks"
+    planned: ClassVar[tuple[str, ...]] = ("current_ma",)
+    current_ma: Annotated[
+        float | None,
+        Field(gt=0),
+        Ask(N_("Own current"), "mA", hint=N_("Where it differs from the one above, as in another range of the meter.")),
+    ] = None
 
     ac_dc_k: Annotated[
         float | None,
@@ -92,9 +98,9 @@ class CircuitChecks(Inputs):
     ] = None
 
 
-def current_ma(data: JobData) -> float:
-    """Return the devices' measuring current."""
-    return entered(data, Circuit).current_ma
+def current_ma(data: JobData, device: Thermometer) -> float:
+    """Return a device's measuring current."""
+    return entered(data, CircuitChecks, device).current_ma or entered(data, Circuit).current_ma
 
 
 def switchable_ma(data: JobData, device: Thermometer) -> tuple[float, ...]:
@@ -145,17 +151,19 @@ def _reversal_k(data: JobData, device: Thermometer) -> float | None:
 
 
 def _emf_mv(data: JobData, device: Thermometer, reversal_k: float) -> float:
-    return r5_1.thermal_emf_mv(reversal_k * slope_of(device, furthest(data, stations(data)).t_c), current_ma(data))
+    return r5_1.thermal_emf_mv(
+        reversal_k * slope_of(device, furthest(data, stations(data)).t_c), current_ma(data, device)
+    )
 
 
 def _emf_row(data: JobData, device: Thermometer, t_c: float) -> Quantity:
     """The larger of the readout's figure and half the change on reversal."""
     readout, reversal_k = readout_of(data.job, channel_of(data, device.uid)), _reversal_k(data, device)
     require(readout, "thermal_emf_mv")
-    name, stated_ohm = _("Thermal EMF"), (readout.thermal_emf_mv or 0.0) / current_ma(data)
+    name, stated_ohm = _("Thermal EMF"), (readout.thermal_emf_mv or 0.0) / current_ma(data, device)
     if reversal_k is None and _is_reversed(data, device):
         raise InputError(_("The reversal is still to be measured."))
-    found_ohm = _emf_mv(data, device, reversal_k or 0.0) / current_ma(data)
+    found_ohm = _emf_mv(data, device, reversal_k or 0.0) / current_ma(data, device)
     if _is_thermistor(device):  # an asymmetry may as well be a share of the resistance
         found_ohm = max(found_ohm, abs((reversal_k or 0.0) / 2 * slope_of(device, t_c)))
     if found_ohm <= stated_ohm:
@@ -176,10 +184,10 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     checks, limit_k = entered(data, CircuitChecks, device), _NOTICEABLE * data.job.order.target_u_k
     usual_ma = next(iter(switchable_ma(data, device)), None)
-    if usual_ma and abs(usual_ma / current_ma(data) - 1) > 0.01:
+    if usual_ma and abs(usual_ma / current_ma(data, device) - 1) > 0.01:
         text = _("Its readout measures with {current} mA. Enter that as the measuring current.")
         yield Finding("open", text.format(current=format_number(usual_ma)))
-    power_mw = current_ma(data) ** 2 * (channel_of(data, device.uid).largest or 0.0) / 1000
+    power_mw = current_ma(data, device) ** 2 * (channel_of(data, device.uid).largest or 0.0) / 1000
     if power_mw > _MOST_POWER_MW:
         text = _("This current would heat it with up to {power} mW. Check what the readout really gives.")
         yield Finding("warning", text.format(power=format_number(power_mw, digits=2)))
@@ -240,7 +248,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     elif _is_thermistor(device):
         texts.append(_("Dependence on the direction of the current was not determined."))
     return [
-        Note(_("Measuring current"), flow.format(current=format_number(circuit.current_ma), kind=kind)),
+        Note(_("Measuring current"), flow.format(current=format_number(current_ma(data, device)), kind=kind)),
         *(Note(_("Circuit"), text) for text in texts),
     ]
 

@@ -21,7 +21,7 @@ from budgets.conformity import Outcome, Specification, overall, tolerance_choice
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Column, Table
 from budgets.fields import Ask
-from budgets.numbers import format_number, round_result
+from budgets.numbers import format_number
 from budgets.sensors import CallendarVanDusen, standard_sensor
 from resources.language import N_, _
 
@@ -68,7 +68,7 @@ def assessed(data: JobData, device: Thermometer, points: Sequence[Point]) -> tup
     )
 
 
-def conformity_table(points: Sequence[Point]) -> Table:
+def conformity_table(data: JobData, points: Sequence[Point]) -> Table:
     """Return limits, verdict and probability of assessed points."""
 
     def limit(limit_k: float | None) -> Cell:
@@ -78,7 +78,7 @@ def conformity_table(points: Sequence[Point]) -> Table:
         (
             point.case.title,
             limit(own.lower_k),
-            round_result(point.deviation_k, point.expanded_k)[0],
+            point.reported_k(always_up=data.job.lab.round_up)[0],
             limit(own.upper_k),
             "–" if own.probability is None else _percent(own.probability),
             own.outcome.label,
@@ -107,6 +107,8 @@ def conformity_statements(data: JobData, device: Thermometer) -> list[Note]:
                 verdict=_verdict(data, device, results.final).label
             )
         )
+    if outside := _not_assessed(assessed(data, device, results.final)):
+        texts.append(_("Outside the range of its class: {points}.").format(points=outside))
     if unincluded_hysteresis_k(data, device):
         texts.append(_("The verdict does not take hysteresis into account."))
     return [Note(_("Conformity"), text) for text in texts]
@@ -146,11 +148,15 @@ def _verdict(data: JobData, device: Thermometer, points: Sequence[Point]) -> Out
     return overall(point.assessment for point in assessed(data, device, points) if point.assessment)
 
 
+def _not_assessed(points: Sequence[Point]) -> str:
+    outside = (point for point in points if point.assessment and point.assessment.outcome == Outcome.NOT_ASSESSED)
+    return "; ".join(celsius(point.nominal_c) for point in outside)
+
+
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     points = assessed(data, device, results_of(data, device).final)
-    outcomes = [(point, point.assessment.outcome) for point in points if point.assessment]
-    if outside := [celsius(point.nominal_c) for point, outcome in outcomes if outcome == Outcome.NOT_ASSESSED]:
-        yield Finding("note", _("Outside the range of its class: {points}.").format(points="; ".join(outside)))
+    if outside := _not_assessed(points):
+        yield Finding("note", _("Outside the range of its class: {points}.").format(points=outside))
     if points and (verdict := _verdict(data, device, points)) != Outcome.PASS:
         yield Finding("warning", _("The verdict is: {verdict}.").format(verdict=verdict.label))
 

@@ -12,8 +12,8 @@ from app.procedures.job_data import JobData
 from app.procedures.r5_1._entries import entered, labels, thermometers
 from app.procedures.r5_1._hysteresis import unincluded_hysteresis_k
 from app.procedures.r5_1._measuring import each_device
-from app.procedures.r5_1._results import results_of
-from app.procedures.r5_1._stations import range_c, stations
+from app.procedures.r5_1._results import results_of, valid_range_c
+from app.procedures.r5_1._stations import stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Case, evaluate_case
 from app.procedures.steps import Step
@@ -125,11 +125,11 @@ def _fitted(data: JobData, device: Thermometer) -> Fitted:
     step_k = entered(data, Fitting).table_step_k
     annex = (interpolated_table(fit.sensor, step_k),) if step_k else ()
     results = coefficients, residual_chart({device.label: fit})
-    return Fitted(fit, tuple(cases), results, annex, tuple(_statements(data, fit, cases)))
+    return Fitted(fit, tuple(cases), results, annex, tuple(_statements(data, device, fit, cases)))
 
 
-def _statements(data: JobData, fit: CurveFit, cases: list[Case]) -> Iterator[Note]:
-    low, high = map(celsius, range_c(data))
+def _statements(data: JobData, device: Thermometer, fit: CurveFit, cases: list[Case]) -> Iterator[Note]:
+    low, high = map(celsius, valid_range_c(data, device))
     texts = (
         _(
             "From {low} to {high} a temperature from the curve has an expanded uncertainty of {U} K (k = {k}), "

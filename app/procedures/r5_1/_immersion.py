@@ -12,6 +12,7 @@ from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._entries import change_text, entered, hidden_k, room_c, thermometers
+from app.procedures.r5_1._known import larger_than_default
 from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at, varied
 from app.procedures.r5_1._stations import Station, by_source, furthest, stations
 from app.procedures.r5_1._thermometer import Thermometer
@@ -70,7 +71,12 @@ class Depth(Inputs):
     depth_mm: Annotated[float | None, Field(gt=0), Ask(N_("Own depth, if less"), "mm")] = None
     change_k: Annotated[
         float | None,
-        Ask(N_("Known change on withdrawal"), "K", "mK", N_("From a test by hand. It is then not measured here.")),
+        Ask(
+            N_("Known change on withdrawal"),
+            "K",
+            "mK",
+            N_("From a test by hand, by 10 % of the depth and at least two diameters. It is then not measured here."),
+        ),
     ] = None
 
 
@@ -206,6 +212,10 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
         yield Finding("warning", text.format(change=kelvin(test.change_k), limit=kelvin(limit_k)))
     elif not test and not _is_tested(data, device) and _is_shallow(data, device):
         yield Finding("warning", _("It stands less deep than the rule of thumb asks. Test it by withdrawal."))
+    if device.diameter_mm and not _is_tested(data, device) and not _test(data, device):
+        estimate_k = max(_estimate_k(data, device, each, _depth_mm(data, each, device)) for each in stations(data))
+        method = entered(data, Immersion).changed(method="withdrawal")
+        yield from larger_than_default(data, method, lambda other: _test(other, device), max(estimate_k, limit_k))
 
 
 def _check(data: JobData) -> list[Finding]:
@@ -248,6 +258,8 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     texts = ["; ".join(text.format(depth=format_number(depth), place=place) for place, depth in depths) + "."]
     if test := _test(data, device):
         text = _("Pulling the thermometer out by {length} mm changed its reading by {change}.")
+        if test.origin == "entered":
+            text = _("A separate withdrawal test changed its reading by {change}.")
         texts.append(text.format(length=format_number(test.withdrawn_mm), change=change_text(device, test.change_k)))
     elif not _is_tested(data, device):
         texts.append(_("Heat conduction was estimated, not measured."))

@@ -1,5 +1,6 @@
 """Clauses 5 and 8.9: the insulation resistance, at room temperature and at the highest point."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
@@ -14,6 +15,7 @@ from app.procedures.r5_1._stations import range_c
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.wording import celsius, kelvin
+from budgets.errors import InputError
 from budgets.fields import Ask
 from budgets.guidelines import r5_1
 from budgets.gum import Quantity
@@ -23,6 +25,7 @@ from resources.language import N_, _
 
 __all__ = ["INSULATION", "Insulation", "InsulationTest", "is_tested_hot"]
 
+_TOO_LOW = N_("Below 100 MΩ it cannot be calibrated. Dry it and test again, or reject it.")
 _LIMIT_HINT = N_("If the tester shows over-range, enter the end of its range.")
 
 
@@ -52,7 +55,15 @@ class Insulation(Inputs):
 def is_tested_hot(data: JobData) -> bool:
     """Tell whether a value is still to be taken at the highest point."""
     values = (entered(data, Insulation, device) for device in thermometers(data.job))
-    return "insulation" not in data.job.skipped and any(not own.impossible and own.hot_mohm is None for own in values)
+    is_stale = _tested_at_c(data) < range_c(data)[1]
+    wanted = any(not own.impossible and (own.hot_mohm is None or is_stale) for own in values)
+    return wanted and "insulation" not in data.job.skipped
+
+
+def _tested_at_c(data: JobData) -> float:
+    """Return the highest temperature that a run has held for the test; without one, the highest point."""
+    held = (each for each in data.attempts if each.task.startswith("insulation/") and each.outcome == "measured")
+    return max((each.setpoint_c or 0.0 for each in held), default=range_c(data)[1])
 
 
 def _error_k(device: Thermometer, t_c: float, hot_mohm: float) -> float:
@@ -78,7 +89,7 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
     if insulation.room_mohm is None:
         yield Finding("open", _("Enter its insulation resistance at room temperature."))
     elif insulation.room_mohm < r5_1.LEAST_INSULATION_MOHM:
-        yield Finding("open", _("Below 100 MΩ it cannot be calibrated. Dry it and test again, or reject it."))
+        yield Finding("open", _(_TOO_LOW))
     if insulation.hot_mohm is None:
         yield Finding("open", _("Enter its insulation resistance at the highest point."))
     elif (error_k := _error_k(device, range_c(data)[1], insulation.hot_mohm)) > data.job.order.target_u_k:
@@ -95,6 +106,8 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     insulation, test = entered(data, Insulation, device), entered(data, InsulationTest)
     if insulation.impossible:
         return [Note(_("Insulation"), _("The thermometer's design does not allow the test."))]
+    if "insulation" in data.job.skipped and (insulation.room_mohm or math.inf) < r5_1.LEAST_INSULATION_MOHM:
+        raise InputError(_(_TOO_LOW))
     texts = []
     if insulation.room_mohm is not None:
         text = _("{value} MΩ at room temperature with {voltage} V.")
@@ -102,7 +115,7 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
     if insulation.hot_mohm is not None:
         figures = {"value": format_number(insulation.hot_mohm), "voltage": format_number(test.hot_v)}
         text = _("{value} MΩ at {temperature} with {voltage} V.")
-        texts.append(text.format(temperature=celsius(range_c(data)[1]), **figures))
+        texts.append(text.format(temperature=celsius(_tested_at_c(data)), **figures))
     return [Note(_("Insulation"), text) for text in texts]
 
 

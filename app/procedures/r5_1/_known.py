@@ -1,16 +1,20 @@
 """A figure that is entered for a device in place of a measurement: its own, or that of its type (8.8, 8.10)."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 from pydantic import Field
 
+from app.procedures.findings import Finding
 from app.procedures.job import Inputs
+from app.procedures.job_data import JobData
+from app.procedures.wording import kelvin
 from budgets.errors import InputError
 from budgets.fields import Ask
 from budgets.guidelines.r5_1 import FEWEST_OF_A_TYPE
 from resources.language import N_, _
 
-__all__ = ["Known"]
+__all__ = ["Known", "larger_than_default"]
 
 
 class Known(Inputs):
@@ -36,3 +40,19 @@ class Known(Inputs):
             raise InputError(_("A value for the type needs at least ten thermometers."))
         text = _("It was not determined for this thermometer, but is the largest among {count} of its type.")
         return text.format(count=self.type_count)
+
+
+def larger_than_default(
+    data: JobData, method: Inputs, found: Callable[[JobData], tuple[float, object, str] | None], default_k: float
+) -> list[Finding]:
+    """Object to a default that hides a larger figure, measured before the step's method was changed from this one."""
+    try:
+        if not data.has_unused_measurements:
+            return []
+        measured = found(data.once(("with method", method), lambda: data.with_job(data.job.with_inputs(method))))
+    except InputError:
+        return []
+    if measured is None or abs(measured[0]) <= default_k:
+        return []
+    text = _("{found} was measured, more than the default. Use the measurement, or take it again.")
+    return [Finding("open", text.format(found=kelvin(abs(measured[0]))))]

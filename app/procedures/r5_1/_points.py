@@ -11,6 +11,7 @@ from app.procedures.r5_1._approach import came_from_above
 from app.procedures.r5_1._entries import entered, thermometers
 from app.procedures.r5_1._leads import lead_correction_ohm
 from app.procedures.r5_1._measuring import (
+    ADJUSTMENT,
     Adjustment,
     each_device,
     is_adjusted,
@@ -18,6 +19,7 @@ from app.procedures.r5_1._measuring import (
     point_tasks,
     readings_of,
     standards_c,
+    task_of,
 )
 from app.procedures.r5_1._stations import Points, Station, by_source, stands, stations
 from app.procedures.r5_1._thermometer import Thermometer
@@ -48,6 +50,10 @@ def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
         if curve and not curve.limits_c[0] <= station.t_c <= curve.limits_c[1]:
             text = _("{temperature} is outside the range of {curve}.")
             yield Finding("stop", text.format(temperature=celsius(station.t_c), curve=curve.title))
+    adjustment = data.measured(ADJUSTMENT)
+    if adjustment and device.uid in adjustment.channels and not is_adjusted(data, device):
+        text = _("Its adjustment was confirmed in the run. Tick it again: the results as found may no longer hold.")
+        yield Finding("open", text)
 
 
 def _check_fixed_points(data: JobData) -> Iterator[Finding]:
@@ -105,6 +111,12 @@ def _exhibits(data: JobData, *, as_left: bool = False) -> list[Table]:
     return [Table(_("Reading minus reference, in K"), (Column(_("Device")), *columns), rows)]
 
 
+def _are_bracketed(data: JobData, device: Thermometer, tasks: list[Task]) -> bool:
+    """The setting may have been changed since, so the readings' own times decide."""
+    pairs = ((data.readings(task, task.channels[0].key), data.readings(task, device.uid)) for task in tasks)
+    return all(outer.times_s[0] <= own.times_s[0] and own.times_s[-1] < outer.times_s[-1] for outer, own in pairs)
+
+
 def _notes(data: JobData, device: Thermometer) -> list[Note]:
     cells = [f"{each.place.label} ({celsius(each.t_c)})" for each in stations(data) if not each.references]
     notes = [Note(_("Method"), _("Fixed points: {points}.").format(points="; ".join(cells)))] if cells else []
@@ -116,12 +128,12 @@ def _notes(data: JobData, device: Thermometer) -> list[Note]:
         notes.append(Note(_("Sequence"), _("The temperatures were set in rising order.")))
     elif by_source(data):
         notes.append(Note(_("Sequence"), _("In each heat source the temperatures were set in rising order.")))
-    settings = entered(data, RunSettings)
-    if by_source(data) and settings.sequence == "bracketed":
+    measured = (point_tasks(data, each, as_left=left) for each in stations(data) for left in (False, True))
+    tasks = [task for each in measured if (task := task_of(each, device)) and data.measured(task.key)]
+    compared = [task for task in tasks if task.channels[0].is_reference]
+    if compared and entered(data, RunSettings).sequence == "bracketed" and _are_bracketed(data, device, compared):
         notes.append(Note(_("Sequence"), _("The standard was read before and after the thermometer.")))
-    measured = (point_tasks(data, each) for each in stations(data))
-    counts = [len(readings_of(data, tasks, device).signals) for tasks in measured if is_measured(data, device, tasks)]
-    if counts:
+    if counts := [len(data.readings(task, device.uid).signals) for task in tasks]:
         text = ngettext(
             "Each result rests on at least {count} reading.",
             "Each result is the mean of at least {count} readings.",

@@ -20,17 +20,17 @@ from app.procedures.r5_1._measuring import (
     task_of,
 )
 from app.procedures.r5_1._standards import FEW_DEGREES, reference_temperature
-from app.procedures.r5_1._stations import Station, stations
+from app.procedures.r5_1._stations import Station, range_c, stations
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Case, Point, evaluate_case, measured_row
 from budgets.errors import InputError
 from budgets.guidelines import r5_1
 from budgets.guidelines.rows import normal_row, rectangular_row
 from budgets.gum import Budget, Quantity, Result
-from budgets.sensors import Transmitter
+from budgets.sensors import CALIBRATION_MARGIN_K, Transmitter
 from resources.language import _
 
-__all__ = ["Results", "in_kelvin", "readout_rows", "results_of"]
+__all__ = ["Results", "in_kelvin", "readout_rows", "results_of", "valid_range_c"]
 
 _METER_ROWS = ("δR_Cal", "δR_Drift", "δR_Br_", "δR_Ref_", "δN_Br_")
 
@@ -57,6 +57,16 @@ def results_of(data: JobData, device: Thermometer) -> Results:
         return Results(as_found, as_left, tuple(dict.fromkeys(findings)), final if complete else ())
 
     return data.once(("results", device.uid), work)
+
+
+def valid_range_c(data: JobData, device: Thermometer) -> tuple[float, float]:
+    """Return the range of the points, without what a heat source fell short of its set-points (clause 1)."""
+    low_c, high_c = range_c(data)
+    reached_c = [point.reference_c for point in results_of(data, device).final] or [low_c, high_c]
+    return (
+        round(min(reached_c), 1) if min(reached_c) > low_c + CALIBRATION_MARGIN_K else low_c,
+        round(max(reached_c), 1) if max(reached_c) < high_c - CALIBRATION_MARGIN_K else high_c,
+    )
 
 
 def in_kelvin(data: JobData, device: Thermometer, point: Point) -> Case:

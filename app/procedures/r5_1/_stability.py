@@ -129,7 +129,8 @@ def _course(data: JobData) -> tuple[list[Task], dict[str, _History]]:
         first, devices = _check_tasks(data, "initial", _("Initial value"), None), thermometers(data.job)
         tasks, histories = list(first), {device.uid: _History([first]) for device in devices}
         for number in range(1, entered(data, Stability).most_treatments + 1):
-            due = [device for device in devices if _judge(data, device, histories[device.uid])]
+            treated = _treated(data, number)
+            due = [each for each in devices if _judge(data, each, histories[each.uid]) or each.uid in treated]
             if not due:
                 break
             treatment = _treatment(data, number, due)
@@ -143,6 +144,12 @@ def _course(data: JobData) -> tuple[list[Task], dict[str, _History]]:
         return tasks, histories
 
     return data.once("stability", work)
+
+
+def _treated(data: JobData, number: int) -> set[str]:
+    """Return the devices that have had a treatment. It stays in their history, whatever is entered afterwards."""
+    checks = (each for each in data.attempts if f"/treatment/{number}/" in each.task and each.outcome == "measured")
+    return {uid for check in checks for uid in check.channels}
 
 
 def _judge(data: JobData, device: Thermometer, history: _History) -> bool:

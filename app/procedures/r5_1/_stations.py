@@ -109,7 +109,10 @@ def station_in(job: Job, source: Thermostat, t_c: float, depth_mm: float | None 
     """Return a temperature in a heat source with the first two standards whose range holds it."""
     references = [each for each in job.bench.all(ReferenceThermometer) if _covers(each, t_c)]
     if not references:
-        text = _("No reference thermometer on the bench is calibrated for {temperature}.")
+        text = _(
+            "No reference thermometer on the bench is calibrated for {temperature}. Its curve may not be extrapolated "
+            "(DKD-R 5-1, 1), so no reason lifts this. Change the point, or add a standard."
+        )
         raise InputError(text.format(temperature=celsius(t_c)))
     return Station(source, t_c, tuple(references[:2]), depth_mm)
 

@@ -1,8 +1,7 @@
 """Chapter 6: all that is reported of one device. The certificate itself names the temperature scale (6.1)."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 
 from app.procedures.findings import Note
 from app.procedures.job_data import JobData
@@ -27,7 +26,7 @@ def calibration(data: JobData, device: Instrument) -> Calibration:
     return Calibration(
         device=device,
         points=points,
-        results=(*tables, _chart(data, list(measured), points)) if points else (),
+        results=(*tables, *_charts(data, measured)),
         conditions=tuple(_conditions(device)),
         statements=(*_statements(data, device), *conformity_statements(data, device)),
         equipment=_equipment(data, device),
@@ -40,11 +39,12 @@ def range_table(data: JobData, device: Instrument, title: str, points: Sequence[
     return results_table(data, title, points, _("Equivalent temperature"), reading)
 
 
-def _chart(data: JobData, spans: Sequence[Range], points: Sequence[Point]) -> Chart:
-    """One chart can show one tolerance only."""
-    if not all(point.assessment for point in points) or len({specification_of(data.job, each) for each in spans}) > 1:
-        points = [replace(point, assessment=None) for point in points]
-    return deviation_chart(data, points)
+def _charts(data: JobData, measured: Mapping[Range, Sequence[Point]]) -> Iterator[Chart]:
+    """One chart can show one tolerance only, so the ranges that share one share a chart."""
+    groups: dict[object, list[Point]] = {}
+    for span, points in measured.items():
+        groups.setdefault(specification_of(data.job, span) if points[0].assessment else None, []).extend(points)
+    return (deviation_chart(data, points) for points in groups.values())
 
 
 def _equipment(data: JobData, device: Instrument) -> tuple[str, ...]:

@@ -62,6 +62,8 @@ def _point(data: JobData, device: Instrument, span: Range, t_c: float, task: Tas
     if len(shown) != 1:
         raise InputError(_("{point}: the budget must keep its row t_i or t_s.").format(point=title))
     shown_c = convert(shown[0].estimate, shown[0].estimate_unit, "°C", difference=False)
+    steps = (row for row in case.result.rows if row.symbol == "δt_i" and row.quantity.enabled)
+    shown_c += sum(convert(row.estimate, row.estimate_unit, "K", difference=True) for row in steps)
     return Point(
         case=case,
         series=span.title,

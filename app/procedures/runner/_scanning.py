@@ -60,6 +60,7 @@ class Scanning:
             title=task.title,
             channels=tuple(channel.key for channel in task.channels),
             units=tuple(channel.unit for channel in task.channels),
+            wiring=task.wiring,
             began_s=run.clock.now_s(),
             setpoint_c=task.setpoint_c,
             simulated=run.station.simulated,

@@ -47,6 +47,7 @@ def fed(data, task, signals, **attempt):
             "title": task.title,
             "channels": [channel.key for channel in task.channels],
             "units": [channel.unit for channel in task.channels],
+            "wiring": task.wiring,
             "began_s": start_s,
             "setpoint_c": task.setpoint_c,
             "output": task.output.value if task.output else None,

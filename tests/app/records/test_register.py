@@ -130,7 +130,9 @@ def test_a_returning_device_brings_its_plan_and_history_and_no_results(database)
     assert new.bench.wiring[new.devices[0].uid] == old.bench.wiring[old.devices[1].uid]
     assert (new.lab.name, new.bench.all(ReferenceThermometer)[0].drift_k) == ("Renamed", 0.5)
     assert (new.order.customer, new.order.target_u_k) == (old.order.customer, old.order.target_u_k)
-    assert (new.order.number, new.order.ambient_c, new.order.departures, new.skipped) == ("", None, "", old.skipped)
+    assert (new.order.number, new.order.ambient_c, new.order.departures) == ("", None, "")
+    assert any(old.skipped.values())
+    assert new.skipped == dict.fromkeys(old.skipped, "")
     assert (new.answers["points"], new.inputs(RunSettings)) == (old.answers["points"], old.inputs(RunSettings))
     assert old.answers[f"insulation/{old.devices[1].uid}"]["room_mohm"]
     assert not new.answers.get(f"insulation/{new.devices[0].uid}", {}).get("room_mohm")
