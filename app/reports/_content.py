@@ -134,6 +134,11 @@ class Content:
             for item in self.equipment
             if traceability(item) is None
         )
+        found += (
+            _("{item}: enter when it was calibrated, so that its due date can be checked.").format(item=item.label)
+            for item in self.equipment
+            if item.certificate.strip() and not (item.calibrated_on or item.due_on or isinstance(item, Thermostat))
+        )
         return found
 
 

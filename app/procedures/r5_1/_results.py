@@ -141,25 +141,29 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
     slope = _chord_slope(device, step_1.value, readings.mean + lead_correction_ohm(data, device))
     rows = [*data.rows(device, station.t_c).values(), *readout_rows(data, device, readings.mean)]
 
-    def evaluated(rows: Sequence[Quantity]) -> Case:
+    def evaluated(rows: Sequence[Quantity], slope: float) -> Case:
         budget = _budget(data, device, f"{device.label}: {title}", measured_row("x", "", readings), step_1, rows, slope)
         case = evaluate_case(data, device, key, title, budget, station.t_c)
         if case.result.dof >= FEW_DEGREES:
             return case
         return evaluate_case(data, device, key, title, budget.changed(coverage="student-t"), station.t_c)
 
-    case = evaluated(rows)
+    case = evaluated(rows, slope)
     if shared := _shared_readout_rows(data, device, station, case.result):
-        case = evaluated([*rows, *shared])
+        rows += shared
+        case = evaluated(rows, slope)
     reference_c = next((row.estimate for row in case.result.rows if row.symbol == "T_S"), step_1.value)
     curve = device.curve
+    reading = case.result.value + (curve.signal(reference_c) if curve else reference_c)
+    if not math.isclose(edited_slope := _chord_slope(device, reference_c, reading), slope, rel_tol=1e-6):
+        case, slope = evaluated(rows, edited_slope), edited_slope  # a hand edit has moved an end of the chord
     steps = (row for row in case.result.rows if row.symbol.endswith("_Res") and row.unit in (device.unit, "K"))
     return Point(
         case=case,
         series=series,
         nominal_c=station.t_c,
         reference_c=reference_c,
-        reading=case.result.value + (curve.signal(reference_c) if curve else reference_c),
+        reading=reading,
         unit=device.unit,
         deviation=case.result.value,
         slope=slope,

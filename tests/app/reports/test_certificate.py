@@ -175,6 +175,7 @@ def test_each_coverage_rule_is_stated_with_its_points():
         return [point(data, 0, 0.1), point(data, 100, 0.0, budget=few), rectangle]
 
     stated = text(pdf_of(with_points(demo(), points)))
+    stated = re.sub(r"Sample laboratory SIMULATED.*?Page \d of \d ", "", stated)  # a page may end anywhere
     assert "k = 2.00 gives a coverage probability of about 95 %. This applies to: 0 °C." in stated
     assert "4 effective degrees of freedom, k = 2.87 gives a coverage probability of about 95.45 %. This" in stated
     assert "k = 1.65 gives a coverage probability of 95 %. This applies to: 200 °C." in stated

@@ -13,11 +13,14 @@ from app.procedures.evaluation import calibration_of
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.measurements import NOT_READ, Attempt, LoggedSeries, Scans, Span
+from app.procedures.r5_1 import Points
+from app.procedures.r5_1._curve import Fitting
 from app.reports.job_workbook import job_workbook
 from app.reports.readings_csv import readings_csv
 from budgets.gum import Budget, Quantity
 from instruments.readings import Flag
 from resources.language import using_language
+from tests.app.procedures.r5_1 import desk
 from tests.app.reports.samples import demo, edited, point, real, with_points
 
 
@@ -156,3 +159,19 @@ def test_an_imported_log_is_given_on_the_jobs_clock():
         ("", "invalid", "no"),
     ]
     assert rows[0][7] == "a.csv, column 2"
+
+
+def test_the_workbook_has_the_certificates_coefficients():
+    """The points lie on the curve of IEC 60751."""
+    data = desk.run_through(desk.desk(Points(temperatures_c=(0, 100, 200, 300, 400)), Fitting(kind="cvd")))
+    rows = table(opened(job_workbook(data))["Probe · Callendar-Van Dusen"], "Coefficient")
+    found = {row["Coefficient"]: float(str(row["Value"]).split()[0].replace("−", "-")) for row in rows}
+    assert found == pytest.approx({"R0": 100, "A": 3.9083e-3, "B": -5.775e-7})
+
+
+def test_steps_of_no_value_are_named_by_their_point_and_symbols_have_no_underscore():
+    book = opened(job_workbook(demo("r5-4-block")))
+    assert not [name for name in book.sheetnames if "= 0.0" in name]
+    assert sum(name.startswith("Resistance measure") for name in book.sheetnames) == 3
+    texts = [cell for row in book["Block · 50 °C"].values for cell in row if isinstance(cell, str)]
+    assert [text[:5] for text in texts if "with an expanded uncertainty" in text] == ["tX = "]

@@ -76,7 +76,7 @@ def test_job_fed_with_table_14_gives_its_constants_everywhere():
     assert "−0.0432328" in text
     assert "0.9999738604" in text
     book = openpyxl.load_workbook(io.BytesIO(job_workbook(data)))
-    assert sum(name.startswith("Meter 1") for name in book.sheetnames) == 4
+    assert sum(name.startswith("Meter 1") for name in book.sheetnames) == 5  # four budgets and the constants
     assert {"k₀ = -0.0432328 Ω", "k₁ = 0.9999738604"} <= {cell for row in book["Summary"].values for cell in row}
 
 

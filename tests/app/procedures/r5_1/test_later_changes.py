@@ -186,3 +186,9 @@ def test_a_reference_on_its_nominal_curve_is_reported():
     assert "nominal curve" in said(
         wired(desk(), "reference", Wire(instrument="readout", by="typed")), "bench", "warning"
     )
+
+
+def test_a_standard_without_dates_cannot_escape_falling_due():
+    data = run_through(desk())
+    data = changed(data, bench=data.job.bench.with_equipment(METER.changed(certificate="1", calibrated_by="Sample")))
+    assert "Meter: enter when it was calibrated" in " ".join(Content(data, data.job.devices[0], None).missing)

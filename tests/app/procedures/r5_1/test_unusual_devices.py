@@ -1,10 +1,21 @@
 """Devices that annex A does not have, against their published equations and a calculation by hand in GTC."""
 
+import io
+
+import openpyxl
 import pytest
 from GTC import exp, type_b, ureal
 
+from app.procedures.budget_edits import with_edit
 from app.procedures.r5_1 import Points
+from app.procedures.r5_1._conformity import Conformity
+from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._transmitter import Surroundings
+from app.reports._content import Content
+from app.reports.dcc._writer import dcc_bytes
+from app.reports.job_workbook import job_workbook
+from budgets.conformity import Specification
+from budgets.gum.edit import replace_row
 from budgets.sensors import BetaThermistor, standard_sensor
 from tests.app.procedures.r5_1.desk import desk, device, result, run_through, scattered, still_open
 
@@ -65,3 +76,31 @@ def test_a_transmitter_whose_current_falls():
     assert not still_open(data)
     assert (point.deviation, point.deviation_k) == pytest.approx((0.04, -0.5))
     assert point.expanded_k == pytest.approx(2 * by_hand.u, rel=0.003)
+
+
+def test_a_correction_by_hand_in_step_1_reaches_every_result():
+    """The thermistor lies on its curve at what the standard showed, and the bath was really 0.5 K warmer."""
+    conformity = Conformity(specification=Specification(lower_k=-0.3, upper_k=0.3))
+    points = Points(temperatures_c=(0, 20, 40, 60))
+    data = run_through(
+        desk(points, conformity, Fitting(kind="steinhart-hart", type_k=0.01), devices=[device(sensor=NTC)])
+    )
+    case = result(data).points[0].case
+    step = next(row for row in case.generated.quantities if row.budget)
+    row = next(row for row in step.budget.quantities if row.symbol == "δT_cal")
+    after = replace_row(case.generated, step.changed(budget=replace_row(step.budget, row.changed(estimate="0.5 K"))))
+    edits = with_edit((), case.generated, after, "Probe", case.key, all_cases=True)
+    data = data.with_job(data.job.changed(edits=edits))
+
+    calibration = result(data)
+    assert [each.reference_c for each in calibration.points] == pytest.approx([0.5, 20.5, 40.5, 60.5])
+    assert [each.deviation_k for each in calibration.points] == pytest.approx([-0.5] * 4, abs=1e-5)
+    assert {each.assessment.outcome for each in calibration.points} == {"fail"}
+    assert calibration.curve.temperature_c(float(ntc(30))) == pytest.approx(30.5, abs=1e-3)
+    summary = openpyxl.load_workbook(io.BytesIO(job_workbook(data)), data_only=True)["Summary"]
+    rows = [row for row in summary.values if row[0] == "Probe" and row[2] is not None]
+    assert [(row[2], row[8]) for row in rows] == [pytest.approx((t_c + 0.5, -0.5), abs=1e-5) for t_c in (0, 20, 40, 60)]
+    xml = dcc_bytes({"en": Content(data, data.job.devices[0], None)}).decode()
+    assert "0.500 20.500 40.500 60.500" in xml
+    assert "-0.500 -0.500 -0.500 -0.500" in xml
+    assert "fail fail fail fail" in xml

@@ -3,6 +3,7 @@ import pytest
 from app.procedures.evaluation import calibration_of
 from app.procedures.r5_5._leads import Leads
 from app.reports.certificate import missing
+from budgets.exhibits import Chart
 from tests.app.procedures.helpers import run, run_demo
 from tests.app.procedures.r5_5.benches import demo_for, job_for, misses, open_texts, span, with_figures
 
@@ -81,3 +82,11 @@ def test_a_wrong_sign_shows_and_is_mended_without_measuring_again(kind, uid, fig
     data, world = run(demo_for(with_figures(job, uid, **{figure: -right})))
     assert min(share for share, _ in misses(data, world)) > 10
     assert_recovered(data.with_job(with_figures(data.job, uid, **{figure: right})), world, 0.3)
+
+
+def test_each_tolerance_is_drawn_with_its_own_ranges():
+    data, _world = run_demo("r5-5-indicator")
+    charts = [each for each in calibration_of(data, data.job.devices[0]).results if isinstance(each, Chart)]
+    upper = [next(curve for curve in chart.curves if curve.style == "limit") for chart in charts]
+    assert [curve.y[-1] for curve in upper] == pytest.approx([0.2 + 0.0005 * 400, 1 + 0.0005 * 1500])
+    assert [sum(curve.style == "points" for curve in chart.curves) for chart in charts] == [1, 3]
