@@ -1,5 +1,6 @@
 """One catalogue of translations for window, messages, workbook and certificate."""
 
+import datetime
 import gettext
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,17 @@ from functools import cache
 
 from resources import resource_path
 
-__all__ = ["LANGUAGES", "N_", "_", "current_language", "decimal_mark", "ngettext", "set_language", "using_language"]
+__all__ = [
+    "LANGUAGES",
+    "N_",
+    "_",
+    "current_language",
+    "date_text",
+    "decimal_mark",
+    "ngettext",
+    "set_language",
+    "using_language",
+]
 
 LANGUAGES = {"en": "English", "de": "Deutsch"}
 
@@ -40,6 +51,11 @@ def current_language() -> str:
 def decimal_mark() -> str:
     """Return the mark for numbers that people read. Files and instruments always get a point."""
     return "," if current_language() == "de" else "."
+
+
+def date_text(day: datetime.date) -> str:
+    """Write a date as the window shows it. Certificates and files always get 2026-03-31."""
+    return f"{day:%d.%m.%Y}" if current_language() == "de" else day.isoformat()
 
 
 def _(message: str) -> str:

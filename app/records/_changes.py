@@ -115,9 +115,17 @@ def _record_changes(old: Record | None, new: Record | None, place: Place, names:
             before, after = (
                 f"SHA-256 {hashlib.sha256(logo.encode()).hexdigest()[:16]}" if logo else "" for logo in (before, after)
             )
+        if name == "kind" and name not in asked and before != after:
+            yield Change((*place, word(_LABELS[name])), _kind_of(old), _kind_of(new))
+            continue
         label = asked[name].label if name in asked else _LABELS.get(name)
         inner = place if name in _WITHOUT_LABEL else (*place, word(label) if label else name)
         yield from changes(before, after, inner, names, asked.get(name, _NO_ASK))
+
+
+def _kind_of(record: Record | None) -> Word | str | None:
+    title = getattr(type(record), "title", None)
+    return word(title) if isinstance(title, str) else getattr(record, "kind", None)
 
 
 def _is_blank(value: object) -> bool:

@@ -23,7 +23,7 @@ from app.records._template import template_of
 from app.records._trail import LAB, conflict
 from budgets.errors import InputError
 from budgets.exhibits import Chart, Curve
-from resources.language import _
+from resources.language import _, date_text
 
 __all__ = ["Imported", "Register"]
 
@@ -195,7 +195,7 @@ def _curves(data: JobData, part: str) -> Iterator[Curve]:
     measured_s = [attempt.began_s for attempt in data.attempts if attempt.outcome == "measured"]
     for device in (device for device in data.job.devices if device.uid == part and measured_s):
         points = calibration_of(data, device).points
-        day = datetime.date.fromtimestamp(max(measured_s)).isoformat()
+        day = date_text(datetime.date.fromtimestamp(max(measured_s)))
         for series in dict.fromkeys(point.series for point in points):
             own = [(each.reference_c, each.deviation_k, each.expanded_k) for each in points if each.series == series]
             x, y, error = zip(*own, strict=True)

@@ -15,7 +15,7 @@ from app.records._entries import EarlierCalibration, EquipmentEntry
 from budgets.exhibits import Chart, Curve
 from budgets.numbers import format_number
 from budgets.sensors import FIXED_POINTS, STANDARD_SENSORS, standard_sensor
-from resources.language import _
+from resources.language import _, date_text
 
 __all__ = ["Drift", "drifts", "equipment_findings", "standards_findings"]
 
@@ -157,7 +157,7 @@ def _drift(item: Equipment, unit: str, series: dict[str, dict[datetime.date, flo
         "The largest change is {change}, from {first} to {second} ({place}). "
         "For the present interval that gives a drift of ± {half_width}."
     )
-    explanation = text.format(first=first.isoformat(), second=second.isoformat(), place=label, **figures)
+    explanation = text.format(first=date_text(first), second=date_text(second), place=label, **figures)
     proposed = _with_drift(item, unit, half_width) if half_width else None
     return Drift(unit, half_width, _chart(unit, series), explanation, proposed)
 
@@ -207,9 +207,9 @@ def _due_findings(item: Equipment, today: datetime.date) -> Iterator[Finding]:
             yield Finding("warning", _("No calibration is entered."))
         return
     if due_on < today:
-        yield Finding("stop", _("Its calibration was due on {date}.").format(date=due_on.isoformat()))
+        yield Finding("stop", _("Its calibration was due on {date}.").format(date=date_text(due_on)))
     elif (due_on - today).days <= _SOON_DAYS:
-        yield Finding("note", _("Its calibration is due on {date}.").format(date=due_on.isoformat()))
+        yield Finding("note", _("Its calibration is due on {date}.").format(date=date_text(due_on)))
     if years and item.calibrated_on and due_on > months_later(item.calibrated_on, 12 * years[1]):
         text = _("Its interval is longer than the {years} years of DKD-R 5-1, table 1.")
         yield Finding("warning", text.format(years=years[1]))
@@ -224,7 +224,7 @@ def _check_findings(entry: EquipmentEntry, today: datetime.date) -> Iterator[Fin
         if not check.passed:
             text = _("It failed the intermediate check of {date}: {deviation}, with a limit of ± {limit}.")
             figures = {"deviation": _amount(check.deviation, check.unit), "limit": _amount(check.limit, check.unit)}
-            yield Finding("warning", text.format(date=check.checked_on.isoformat(), **figures))
+            yield Finding("warning", text.format(date=date_text(check.checked_on), **figures))
     last_on, is_reference = (
         since[-1].checked_on if since else item.calibrated_on,
         isinstance(item, ReferenceThermometer),
@@ -232,7 +232,7 @@ def _check_findings(entry: EquipmentEntry, today: datetime.date) -> Iterator[Fin
     if entry.check_months is None and is_reference:
         yield Finding("note", _("Choose an interval for its intermediate checks (DKD-R 5-1, 9)."))
     if entry.check_months and last_on and (due_on := months_later(last_on, entry.check_months)) < today:
-        yield Finding("warning", _("Its intermediate check was due on {date}.").format(date=due_on.isoformat()))
+        yield Finding("warning", _("Its intermediate check was due on {date}.").format(date=date_text(due_on)))
     last_round = {round(check.at) for check in since if (since[-1].checked_on - check.checked_on).days <= _SOON_DAYS}
     if isinstance(item, ReferenceThermometer) and len(last_round) == 1 and _range_c(item)[1] >= _ONE_CHECK_BELOW_C:
         text = _("It is used at 250 °C or above, so an intermediate check needs two temperatures (DKD-R 5-1, 9).")

@@ -57,7 +57,7 @@ class CertificatePage(Page):
         self.device, self.version, self.preview = QComboBox(), QComboBox(), PdfView()
         self.form = Form(session.job.inputs(CertificateInputs))
         self.state, self.missing, self.warnings = TextLabel(bold=True), TextLabel(), TextLabel()
-        self.letterhead_button = self._button(_("&Letterhead and texts…"), self.desk.edit_letterhead)
+        self.letterhead_button = self._button(_("Letterhead and te&xts…"), self.desk.edit_letterhead)
         self.lab_button = self._button(_("Take the laboratory's new details"), self._take_lab)
         self.lab_button.setToolTip(
             plain_tip(_("This job has an older copy. New rules, such as the accredited capability, may change U."))

@@ -111,7 +111,7 @@ class LetterheadEditor(QWidget):
 
     def _take_logo(self, logo: str) -> None:
         self._logo, image = logo, _image(logo)
-        self._picture.setText(_("None"))
+        self._picture.setText(_("No logo"))
         if not image.isNull():
             smooth = Qt.TransformationMode.SmoothTransformation
             self._picture.setPixmap(QPixmap(image.scaled(_THUMBNAIL, Qt.AspectRatioMode.KeepAspectRatio, smooth)))

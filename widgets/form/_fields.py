@@ -11,7 +11,7 @@ from typing import Any
 from budgets.errors import InputError
 from budgets.fields import Ask, Record, asked_fields
 from budgets.sensors import Sensor
-from resources.language import _, current_language
+from resources.language import _, date_text
 from widgets.quantity_field import quantity_text, read_quantity
 
 __all__ = ["Field", "fields_of"]
@@ -73,7 +73,7 @@ class Field:
         if isinstance(value, bool):
             return _("yes") if value else _("no")
         if isinstance(value, datetime.date):
-            return f"{value:%d.%m.%Y}" if current_language() == "de" else value.isoformat()
+            return date_text(value)
         if isinstance(value, Sensor):
             return value.title
         if isinstance(value, float | int):

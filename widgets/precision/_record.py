@@ -33,7 +33,7 @@ def _channels(log: object) -> Mapping[str, str]:
 
 def _temperatures(log: object) -> Mapping[str, str]:
     channels = log.channels if isinstance(log, Log) else ()
-    return {"": _("None")} | {each.name: each.name for each in channels if each.may_be_temperature}
+    return {"": _("No channel")} | {each.name: each.name for each in channels if each.may_be_temperature}
 
 
 class Request(Record):

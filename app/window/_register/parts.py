@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from resources.language import current_language
+from resources.language import date_text
 from widgets.labels import plain_tip
 
 __all__ = ["Dialog", "Rows", "arrow", "button", "column", "day_text", "row", "time_text"]
@@ -138,7 +138,7 @@ def column(*parts: QWidget | QLayout | None, tall: QWidget | None = None, on: QW
 
 def day_text(day: datetime.date | None) -> str:
     """Write a date as the forms do."""
-    return "" if day is None else f"{day:%d.%m.%Y}" if current_language() == "de" else day.isoformat()
+    return "" if day is None else date_text(day)
 
 
 def time_text(at_s: float) -> str:
