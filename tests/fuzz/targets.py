@@ -195,8 +195,9 @@ def _list_samples(folder):
 
 def _list(content, folder):
     path = _file(folder / "list.csv", content)
-    (folder / "list.sqlite").unlink(missing_ok=True)
-    with contextlib.closing(open_database(folder / "list.sqlite")) as database:
+    if not (empty := folder / "empty.sqlite").exists():
+        open_database(empty).close()
+    with contextlib.closing(open_database(_file(folder / "list.sqlite", empty.read_bytes()))) as database:
         database.register.import_list(path, EquipmentEntry)
         assert all(entry.label for entry in database.register.entries(EquipmentEntry))
 
