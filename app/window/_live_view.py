@@ -82,14 +82,14 @@ class LiveView(QWidget):
             layout = _Layout.of(data)
             return layout, _history(data, layout, database.history(data.job.uid) if data.attempts else [])
 
-        def take_turn(turns: Iterator[bool]) -> None:
-            if number == self._loads and next(turns, False):
-                session.compute(lambda: turns, take_turn)
+        def show(layout: _Layout, rows: _Rows) -> Iterator[bool]:
+            turns = self._show_stored(layout, rows)
+            while number == self._loads:
+                yield next(turns, False)
 
-        session.compute(lambda: self._show_stored(*stored()), take_turn)
+        session.compute(stored, lambda found: session.take_turns(show(*found)))
 
     def _show_stored(self, layout: _Layout, rows: _Rows) -> Iterator[bool]:
-        """Runs as it is iterated, on the GUI thread, and gives the window a turn at each ``yield``."""
         self._layout, self._columns = layout, {key: column for column, key in enumerate(layout.keys)}
         self._readouts = [Readout(unit=layout.unit)] * len(layout.keys)
         self.trend.set_channels(layout.names, layout.unit, (_SMALL_UNITS.get(layout.unit, ""), 1000.0))

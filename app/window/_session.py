@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal, SignalInstance
+from PySide6.QtCore import QObject, QTimer, Signal, SignalInstance
 
 from app.procedures.bench import Wire
 from app.procedures.evaluation import StepState, obstacles, step_state
@@ -23,6 +23,7 @@ from widgets.background import Background
 __all__ = ["JobSession"]
 
 _T = TypeVar("_T")
+_TURN_MS = 10
 
 
 class JobSession(QObject):
@@ -58,6 +59,7 @@ class JobSession(QObject):
         self._worker = Background(self)
         self._checked: JobData | None = None
         self._checking = False
+        self._in_turns = 0
         self._check()
 
     @property
@@ -78,7 +80,7 @@ class JobSession(QObject):
     @property
     def busy(self) -> bool:
         """Whether something is still being stored or worked out."""
-        return self.background.busy or self._worker.busy
+        return self.background.busy or self._worker.busy or self._in_turns > 0
 
     def edit(self, job: Job) -> None:
         """Take an edited job, and store it."""
@@ -162,6 +164,20 @@ class JobSession(QObject):
     ) -> None:
         """Work something out off the GUI thread."""
         self._worker.run(work, done, refused or self.refused.emit)
+
+    def take_turns(self, turns: Iterator[bool]) -> None:
+        """Go through work that needs the GUI thread, and let the window answer before each part of it.
+
+        The work yields whether to go on.
+        """
+
+        def take() -> None:
+            self._in_turns -= 1
+            if next(turns, False):
+                self.take_turns(turns)
+
+        self._in_turns += 1
+        QTimer.singleShot(_TURN_MS, self, take)
 
     def start(self, only: Collection[str] | None = None) -> None:
         """Measure all that is pending, or the tasks with these keys."""

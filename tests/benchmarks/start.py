@@ -29,11 +29,9 @@ _EMPTY = """
 import pyqtgraph
 from PySide6.QtWidgets import QApplication, QMainWindow
 
-class Window(QMainWindow):
-    paintEvent = ending(QMainWindow.paintEvent)
-
+pyqtgraph.PlotWidget.paintEvent = ending(pyqtgraph.PlotWidget.paintEvent)
 application = QApplication([])
-window = Window()
+window = QMainWindow()
 window.setCentralWidget(pyqtgraph.PlotWidget())
 window.show()
 application.exec()

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QPalette, QWheelEvent
 from PySide6.QtWidgets import QApplication, QListWidget, QToolButton
 
 from resources.language import set_language
+from widgets.theme import channel_colour
 from widgets.trend import Span, TrendPlot
 from widgets.trend._axes import TimeAxis, ValueAxis
 from widgets.trend._history import History
@@ -31,6 +32,10 @@ def plot(qtbot):
 def ranges(plot):
     plot.redraw()
     return plot._upper.view.viewRange()
+
+
+def lines(pane, colour):
+    return pane.curves.strokes[colour].lines.ndarray()
 
 
 def button(plot, text):
@@ -64,7 +69,7 @@ def test_the_live_view_shows_millikelvins_and_the_whole_run_is_one_click_away(pl
 
 
 def test_the_lower_plot_is_device_minus_reference_on_the_same_times(plot):
-    assert plot._lower._curves[0].getData()[1] == pytest.approx(12)
+    assert lines(plot._lower, 0)[:, 1::2] == pytest.approx(12)
     assert plot._lower.view.viewRange()[0] == ranges(plot)[0]
     plot.set_channels(["Source", "Indicator"], "mV", None)
     plot.append(0, (1, 2))
@@ -111,14 +116,17 @@ def test_the_keys_pan_zoom_and_go_back_to_live(plot, qtbot):
 def test_flagged_readings_leave_gaps_and_a_lone_reading_is_a_dot(plot):
     plot.extend([4000, 4005, 4010, 4015], [(120, 9.9e37), (120, 120), (120, np.nan), (120, np.nan)])
     plot.redraw()
-    assert np.isnan(plot._upper._curves[1].getData()[1][-4:]).tolist() == [True, False, True, True]
-    assert plot._upper._dots[1].getData()[0].tolist() == [4005]
+    assert (lines(plot._upper, 0)[-1, 2], lines(plot._upper, 1)[-1, 2]) == (4015, 3995)
+    assert plot._upper.curves.strokes[1].dots.tolist() == [[4005, 120]]
+    at = plot._canvas.mapFromScene(plot._upper.view.mapViewToScene(QPointF(4005, 120)))
+    image = plot._canvas.viewport().grab().toImage()
+    assert channel_colour(1) in [image.pixelColor(at + QPoint(0, down)) for down in range(-2, 3)]
 
 
 def test_a_curve_switched_off_in_the_legend_leaves_the_scale(plot):
     plot.findChild(QListWidget).item(1).setCheckState(Qt.CheckState.Unchecked)
     assert ranges(plot)[1][1] < 120.012
-    assert not plot._upper._curves[1].isVisible()
+    assert len(lines(plot._upper, 0)) > len(lines(plot._upper, 1)) == 0
 
 
 def test_averaged_spans_are_shaded_and_discarded_ones_hatched(plot):
@@ -200,7 +208,7 @@ def test_channels_of_one_colour_are_not_joined_and_are_switched_one_by_one(plot)
     plot.set_channels([f"DUT {number}" for number in range(10)])
     plot.extend([0, 5], [np.arange(10), np.arange(10)])
     plot.redraw()
-    assert np.array_equal(plot._upper._curves[1].getData()[1], [1, 1, np.nan, 9, 9], equal_nan=True)
+    assert lines(plot._upper, 1).tolist() == [[0, 1, 5, 1], [0, 9, 5, 9]]
     plot.findChild(QListWidget).item(1).setCheckState(Qt.CheckState.Unchecked)
     plot.redraw()
-    assert plot._upper._curves[1].getData()[1].tolist() == [9, 9]
+    assert lines(plot._upper, 1).tolist() == [[0, 9, 5, 9]]

@@ -11,7 +11,7 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 from resources.language import _
 from widgets.theme import tint, tone_colour
 
-__all__ = ["Marks", "Span", "span_handle"]
+__all__ = ["Marks", "Span", "ViewFilling", "span_handle"]
 
 
 @dataclass(frozen=True)
@@ -25,22 +25,13 @@ class Span:
     discarded: bool = False
 
 
-class Marks(pg.GraphicsObject):  # type: ignore[misc]
-    """Paints all marks of one view in pixels, so that texts stay plain text and only visible marks cost time."""
+class ViewFilling(pg.GraphicsObject):  # type: ignore[misc]
+    """An item that is as large as its view, wherever that looks."""
 
-    def __init__(self, view: Any, *, labelled: bool) -> None:
+    def __init__(self, view: Any) -> None:
         super().__init__()
-        self._view, self._labelled = view, labelled
-        self._spans: Sequence[Span] = ()
-        self._openings_s: Sequence[float] = ()
-        self._latest_s = 0.0
-        self.setZValue(-10)
+        self._view = view
         view.addItem(self, ignoreBounds=True)
-
-    def show_marks(self, spans: Sequence[Span], openings_s: Sequence[float], latest_s: float) -> None:
-        """Replace the marks; a running span ends at ``latest_s``."""
-        self._spans, self._openings_s, self._latest_s = spans, openings_s, latest_s
-        self.update()
 
     def viewTransformChanged(self) -> None:
         self.prepareGeometryChange()
@@ -48,6 +39,23 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
 
     def boundingRect(self) -> QRectF:
         return QRectF(self._view.viewRect())
+
+
+class Marks(ViewFilling):
+    """Paints all marks of one view in pixels, so that texts stay plain text and only visible marks cost time."""
+
+    def __init__(self, view: Any, *, labelled: bool) -> None:
+        super().__init__(view)
+        self._labelled = labelled
+        self._spans: Sequence[Span] = ()
+        self._openings_s: Sequence[float] = ()
+        self._latest_s = 0.0
+        self.setZValue(-10)
+
+    def show_marks(self, spans: Sequence[Span], openings_s: Sequence[float], latest_s: float) -> None:
+        """Replace the marks; a running span ends at ``latest_s``."""
+        self._spans, self._openings_s, self._latest_s = spans, openings_s, latest_s
+        self.update()
 
     def paint(self, painter: QPainter, *_options: object) -> None:
         view = self.boundingRect()

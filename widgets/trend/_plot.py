@@ -302,8 +302,8 @@ class TrendPlot(QWidget):
         columns = max(min(int(self._upper.view.width()) // 2, _COLUMNS_OF_ALL_CURVES // (2 * self._count or 1)), 50)
         times_s, values = self._readings.outline(start_s, end_s, columns)
         shown = self._legend.shown()
-        self._upper.draw(times_s, values[:, : self._count], shown)
-        self._lower.draw(times_s, values[:, self._count :], shown)
+        self._upper.curves.show_rows(times_s, values[:, : self._count], shown)
+        self._lower.curves.show_rows(times_s, values[:, self._count :], shown)
         scaled_from_s = latest_s - _LIVE_SCALED_PART * self._live_s if self._mode == "live" else start_s
         scaled = values[(times_s >= scaled_from_s) & (times_s <= end_s)]
         set_point = self._draw_set_points(start_s, end_s)
