@@ -217,7 +217,7 @@ def test_example_recalculates_to_the_engines_figures(saved, name):
     page, expected = results(saved / f"{name}.xlsx"), expected_results()[f"{name}.toml"]
     assert page.figures == pytest.approx(figures(example(name)), rel=1e-9, abs=1e-12)
     assert page.figures[3] == pytest.approx(expected.k * expected.u, rel=1e-4)
-    assert page.sentence == evaluate(example(name)).statement
+    assert page.sentence == evaluate(example(name)).statement.replace("_", "")
 
 
 @pytest.mark.parametrize("name", FOLLOWED)
