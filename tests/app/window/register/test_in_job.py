@@ -49,7 +49,7 @@ def test_a_returning_device_is_running_three_inputs_after_start_up(user, colleag
         assert session.job.uid != job.uid
         assert [(each.serial, each.condition) for each in session.job.devices] == [(job.devices[1].serial, None)]
         assert [task.setpoint_c for task in session.states["points"].tasks] == [each.setpoint_c for each in last.plan]
-        assert session.job.skipped == job.skipped != {}
+        assert session.job.skipped == dict.fromkeys(job.skipped, "") != {}
         user.fill(user.step("order").form, number="A-2")
         assert colleague.load(session.job.uid).job.order.number == "A-2"
         session.run.stop_and_wait()
