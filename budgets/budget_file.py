@@ -6,7 +6,7 @@ from typing import Any
 
 import tomli_w
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.files import read_toml, write_bytes
 from budgets.gum import DEEPEST_CHAIN, Budget, Quantity
 from budgets.sensors import read_sensor
@@ -44,15 +44,13 @@ class _Reader:
             raise InputError(_("{file}: the chained budgets form a cycle").format(file=path))
         if key not in self._done:
             document = read_toml(path)
-            try:
+            with placed(path):
                 version = document.pop("format", None)
                 if version is None:
                     raise InputError(_("format = 1 is missing; is this a budget file?"))
                 if version not in (_FORMAT, str(_FORMAT)):
                     raise InputError(_("format: this version of Icepoint reads only format 1"))
                 self._done[key] = self._budget(document, path.parent, (*chain, key))
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from error
         return self._done[key]
 
     def _budget(self, table: dict[str, Any], folder: Path, chain: tuple[str, ...]) -> Budget:

@@ -1,6 +1,5 @@
 """Reading and writing users' files: any usual encoding in, and never half a file out."""
 
-import codecs
 import contextlib
 import os
 import re
@@ -12,15 +11,8 @@ from typing import Any
 from budgets.errors import InputError
 from resources.language import _
 
-__all__ = ["decode_text", "read_bytes", "read_toml", "write_bytes"]
+__all__ = ["decode_text", "make_folder", "marked_encoding", "read_bytes", "read_toml", "write_bytes"]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # What an older editor has added to a file that is otherwise UTF-8.
 _STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
@@ -39,15 +31,21 @@ def read_bytes(path: Path, *, limit_mb: int) -> bytes:
     return content
 
 
-def decode_text(content: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-16 where every other byte is zero, UTF-8 or Windows-1252."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    head = content[:400]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+def marked_encoding(head: bytes) -> str | None:
+    """Name the encoding that a file's first bytes prove: by a byte-order mark, or as every other byte is zero."""
+    for name in ("UTF-8", "UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE"):
+        if head.startswith("\ufeff".encode(name)):
+            return name
+    for zeros, name in ((head[1:400:2], "UTF-16-LE"), (head[:400:2], "UTF-16-BE")):
         if zeros.count(0) > len(zeros) / 2:
-            return content.decode(encoding, errors="replace")
+            return name
+    return None
+
+
+def decode_text(content: bytes) -> str:
+    """Decode by `marked_encoding`, else as UTF-8 or Windows-1252."""
+    if encoding := marked_encoding(content):
+        return content.decode(encoding, errors="replace").removeprefix("\ufeff")
     text = content.decode(errors="surrogateescape")
     strays = len(text) - len(text.encode(errors="ignore").decode())
     if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
@@ -65,6 +63,16 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(_("{file}: not valid TOML: {cause}").format(file=path, cause=error)) from error
+
+
+def make_folder(folder: Path) -> Path:
+    """Make a folder if it is not there, and return it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        text = _("{folder}: cannot be used as a folder: {cause}")
+        raise InputError(text.format(folder=folder, cause=error.strerror)) from error
+    return folder
 
 
 def write_bytes(path: Path, content: bytes) -> None:

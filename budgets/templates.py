@@ -7,6 +7,7 @@ from pathlib import Path
 
 from budgets.budget_file import read_budget, write_budget
 from budgets.errors import InputError
+from budgets.files import make_folder
 from budgets.gum import Budget, evaluate
 from budgets.gum.display import budget_title
 from resources import resource_path
@@ -87,10 +88,7 @@ def save_template(name: str, budget: Budget, *, replace: bool = False) -> Templa
     if same and not replace:
         raise InputError(_("there is already a template named {name}").format(name=name))
     path = same[0] if same else data_folder("templates", f"{name}.toml")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(_("{file}: cannot be written: {cause}").format(file=path, cause=error.strerror)) from error
+    make_folder(path.parent)
     write_budget(path, budget)
     return Template(path, path.stem)
 

@@ -2,7 +2,7 @@
 
 import datetime
 import gettext
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -16,7 +16,9 @@ __all__ = [
     "current_language",
     "date_text",
     "decimal_mark",
+    "in_every_language",
     "ngettext",
+    "one_line",
     "set_language",
     "using_language",
 ]
@@ -56,6 +58,20 @@ def decimal_mark() -> str:
 def date_text(day: datetime.date) -> str:
     """Write a date as the window shows it. Certificates and files always get 2026-03-31."""
     return f"{day:%d.%m.%Y}" if current_language() == "de" else day.isoformat()
+
+
+def one_line(text: str) -> str:
+    """Return a user's text without line breaks, control characters and runs of blanks."""
+    return " ".join("".join(sign if sign.isprintable() else " " for sign in text).split())
+
+
+def in_every_language(text: Callable[[], str]) -> list[str]:
+    """Return what a text is in each language, so that a file is understood whichever it was written in."""
+    found = []
+    for code in LANGUAGES:
+        with using_language(code):
+            found.append(text())
+    return found
 
 
 def _(message: str) -> str:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from app.commands._output import print_json, print_table
 from budgets.budget_file import read_budget
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.gum import Budget, MonteCarlo, Result, display, evaluate, monte_carlo
 from budgets.numbers import format_decimal, format_number, round_result
-from resources.language import _
+from resources.language import _, one_line
 
 __all__ = ["add_arguments", "run"]
 
@@ -30,11 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Evaluate, export and print."""
     budget = _read(arguments.file)
-    try:
+    with placed(arguments.file):
         result = evaluate(budget)
         trials = None if arguments.monte_carlo is None else monte_carlo(budget, arguments.monte_carlo, arguments.seed)
-    except InputError as error:
-        raise InputError(f"{arguments.file}: {error}") from error
     if arguments.xlsx:
         if arguments.xlsx.suffix.lower() != ".xlsx":
             raise InputError(_("{file}: the name of a workbook must end in .xlsx").format(file=arguments.xlsx))
@@ -93,21 +91,18 @@ def _picked(record: object, *keys: str) -> dict[str, object]:
 
 def _print(result: Result, trials: MonteCarlo | None) -> None:
     if title := display.budget_title(result.budget):
-        print(_plain(title))
-    print(_plain(result.budget.model), end="\n\n")
+        print(one_line(title))
+    print(one_line(result.budget.model), end="\n\n")
     lines = [*(display.row_cells(row, result) for row in result.rows), display.result_cells(result)]
     header = [_(column.title) for column in display.COLUMNS]
-    print_table(header, ([_plain(cells[column.key]) for column in display.COLUMNS] for cells in lines), text_columns=2)
+    print_table(
+        header, ([one_line(cells[column.key]) for column in display.COLUMNS] for cells in lines), text_columns=2
+    )
     print("", *display.notes(result), result.statement, sep="\n")
     if trials:
         print("", _trials_line(trials, result), trials.verdict, sep="\n")
     for warning in (*result.warnings, *(trials.warnings if trials else ())):
-        print(_("Warning: {warning}").format(warning=_plain(warning)))
-
-
-def _plain(text: str) -> str:
-    """Keep line breaks and control characters in a file from acting on the terminal."""
-    return " ".join("".join(character if character.isprintable() else " " for character in text).split())
+        print(_("Warning: {warning}").format(warning=one_line(warning)))
 
 
 def _trials_line(trials: MonteCarlo, result: Result) -> str:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from app.commands._output import print_json, print_table
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.sensors import STANDARD_SENSORS, Conversion, Sensor, read_sensor, standard_sensor
 from budgets.units import convert, parse_unit, parse_value, split_value
 from resources.language import _
@@ -29,10 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     sensor = _sensor(arguments.sensor)
-    try:
+    with placed(arguments.sensor):
         point, value, unit = _convert(sensor, " ".join(arguments.value), arguments.junction)
-    except InputError as error:
-        raise InputError(f"{arguments.sensor}: {error}") from error
     warning = sensor.extrapolation_warning(point.t_c)
     if arguments.json:
         print_json(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from app.procedures.catalogue import FIRST_DEMO, demo_named, demo_titles
 from budgets.errors import InputError
+from budgets.files import make_folder
 from resources.language import _
 
 __all__ = ["add_arguments", "run"]
@@ -41,10 +42,7 @@ def _run_headless(name: str, folder: Path) -> int:
     from app.records import open_database
     from app.reports.job_files import write_job_files
 
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(_("{file}: cannot be written: {cause}").format(file=folder, cause=error.strerror)) from error
+    make_folder(folder)
     with (
         tempfile.TemporaryDirectory(prefix="icepoint-demo-") as scratch,
         contextlib.closing(open_database(Path(scratch, "demo.sqlite"))) as database,

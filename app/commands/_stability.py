@@ -6,7 +6,7 @@ import numpy as np
 
 from app.commands._log_arguments import add_log_arguments, read_log_argument
 from app.commands._output import print_json, print_table
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.numbers import format_number
 from budgets.units import convert, split_value
 from instruments.logs import LogChannel
@@ -54,10 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _tolerance_k(text: str) -> float:
     """A bare number is refused: 10 could mean K or mK."""
-    try:
+    with placed("--tolerance"):
         tolerance_k = convert(*split_value(text), "K", difference=True)
-    except InputError as error:
-        raise InputError(f"--tolerance: {error}") from error
     if tolerance_k <= 0:
         raise InputError(_("--tolerance: must be greater than 0"))
     return tolerance_k

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from app.commands._output import print_json, print_table
 from app.reports.validation import Case, Section, validate, validation_report, verdict
-from budgets.errors import InputError
-from budgets.files import write_bytes
+from budgets.files import make_folder, write_bytes
 from budgets.numbers import format_number
 from resources.language import _
 
@@ -24,12 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Return 0 if every case passed and 1 if not. The report is written either way."""
     sections = validate()
-    try:
-        arguments.out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            _("{folder}: cannot be used as a folder: {cause}").format(folder=arguments.out, cause=error.strerror)
-        ) from error
+    make_folder(arguments.out)
     report = arguments.out / "validation.pdf"
     write_bytes(report, validation_report(sections))
     passed = all(section.passed for section in sections)

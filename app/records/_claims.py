@@ -14,10 +14,10 @@ from typing import Any
 import sqlalchemy as sql
 
 from app.procedures.items import new_uid
-from app.records._formats import make_folder
 from app.records._jobs import open_title
 from app.records._store import ConflictError, Store, put
 from app.records._tables import CLAIMS
+from budgets.files import make_folder
 from resources.language import _
 
 __all__ = ["Claims"]

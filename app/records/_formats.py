@@ -12,9 +12,10 @@ import sqlalchemy as sql
 from app.records._store import Store, damaged, file_store
 from app.records._tables import FORMAT, FORMAT_TABLE, METADATA
 from budgets.errors import InputError
+from budgets.files import make_folder
 from resources.language import _
 
-__all__ = ["check_whole", "format_of", "looking_at", "make_folder", "migrate", "spare_path"]
+__all__ = ["check_whole", "format_of", "looking_at", "migrate", "spare_path"]
 
 _SCRIPTS = Path(__file__).with_name("_migrations")
 _ALEMBIC = threading.Lock()  # it keeps its state in globals
@@ -72,16 +73,6 @@ def migrate(store: Store, to: int | None = None) -> None:
     with _ALEMBIC, store.writing() as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, str(to or FORMAT))
-
-
-def make_folder(folder: Path) -> Path:
-    """Make a folder if it is not there, and return it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        text = _("{folder}: cannot be used as a folder: {cause}")
-        raise InputError(text.format(folder=folder, cause=error.strerror)) from error
-    return folder
 
 
 def spare_path(folder: Path, stem: str) -> Path:

@@ -19,7 +19,7 @@ from budgets.fields import Ask, Record, asked_fields
 from budgets.numbers import parse_number
 from budgets.sensors import STANDARD_SENSORS, standard_sensor
 from budgets.units import convert, parse_value
-from resources.language import LANGUAGES, N_, _, using_language
+from resources.language import N_, _, in_every_language, using_language
 
 __all__ = ["Cell", "Column", "as_text", "columns_of", "in_any_language", "kind_named", "with_values"]
 
@@ -130,11 +130,7 @@ def as_text(cell: Cell) -> str:
 
 def in_any_language(text: Callable[[], str]) -> set[str]:
     """Return what a text is in each language, ready to be compared."""
-    found = set()
-    for code in LANGUAGES:
-        with using_language(code):
-            found.add(searchable(text()))
-    return found
+    return set(map(searchable, in_every_language(text)))
 
 
 def _columns(record: type[Record], path: tuple[str, ...], labels: tuple[str, ...]) -> Iterator[Column]:

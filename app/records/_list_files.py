@@ -6,14 +6,14 @@ import datetime
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from app.records._list_cells import Cell, as_text
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.files import decode_text, read_bytes, write_bytes
+from budgets.xlsx import is_workbook, open_workbook, workbook_faults
 from resources.language import _, decimal_mark
 
 __all__ = ["UNCLOSED", "Row", "read_tables", "write_table"]
@@ -25,7 +25,7 @@ UNCLOSED = "\0unclosed"
 """The only cell of a row in which a quotation mark is opened and never closed."""
 
 _END = "\uffff"
-_LIMIT_MB, _UNPACKED_MB = 50, 500
+_LIMIT_MB = 50
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 100_000, 300, 32_767
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -47,12 +47,8 @@ def write_table(path: Path, title: str, header: Sequence[str], rows: Sequence[Se
 def read_tables(path: Path) -> list[list[Row]]:
     """Return each way to read a file: its sheets, or its text split at each usual separator."""
     content = read_bytes(path, limit_mb=_LIMIT_MB)
-    try:
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(_("an .xls or encrypted workbook cannot be read; save it as plain .xlsx or CSV"))
-        return _sheets(content) if content.startswith(b"PK\x03\x04") else _splittings(decode_text(content))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    with placed(path):
+        return _sheets(content) if is_workbook(content) else _splittings(decode_text(content))
 
 
 def _csv_text(cell: Cell) -> str:
@@ -125,24 +121,15 @@ def _workbook(path: Path, title: str, header: Sequence[str], rows: Sequence[Sequ
 
 
 def _sheets(content: bytes) -> list[list[Row]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _UNPACKED_MB * 1_000_000:
-                raise InputError(_("unpacks to more than the limit of {limit} MB").format(limit=_UNPACKED_MB))
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            with contextlib.closing(book):
-                return [_sheet_rows(sheet) for sheet in book.worksheets] or [[]]
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook makes openpyxl raise almost anything
-        raise InputError(_("is not an .xlsx workbook that can be read; save it again, or as CSV")) from error
+    with (
+        workbook_faults(),
+        warnings.catch_warnings(action="ignore"),
+        contextlib.closing(open_workbook(io.BytesIO(content))) as book,
+    ):
+        return [_sheet_rows(sheet) for sheet in book.worksheets] or [[]]
 
 
 def _sheet_rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table short
     return _numbered([_cell(value) for value in row[:_MOST_COLUMNS]] for row in sheet.iter_rows(values_only=True))
 
 

@@ -16,7 +16,7 @@ from app.records._entries import Entry, EquipmentEntry
 from app.records._list_cells import Cell, Column, as_text, columns_of, in_any_language, kind_named, with_values
 from app.records._list_files import UNCLOSED, Row, read_tables, write_table
 from app.records._store import searchable
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from resources.language import N_, _
 
 __all__ = ["ListFile", "read_list", "write_list"]
@@ -41,12 +41,10 @@ class ListFile:
         seen: dict[str, int] = {}
         for number, cells in self.rows:
             place = _("{file}, row {number}").format(file=self.path, number=number)
-            try:
+            with placed(place):
                 stored, entry = self._entry(cells, by_key)
                 if first := next((seen[key] for key in (entry.uid, entry.identity) if key in seen), None):
                     raise InputError(_("{item} is in row {number} already").format(item=entry.label, number=first))
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from error
             seen |= {key: number for key in (entry.uid, entry.identity) if key}
             yield place, stored, entry
 
@@ -98,14 +96,12 @@ def read_list(path: Path, kind: type[Entry]) -> ListFile:
     def known_in(row: Row) -> int:
         return sum(_bare(as_text(cell)) in names for cell in row[1])
 
-    try:
+    with placed(path):
         rows = max(tables, key=lambda table: max(map(known_in, table[:_HEADER_WITHIN]), default=0))
         header = max(rows[:_HEADER_WITHIN], key=known_in, default=(0, []))
         if not known_in(header):
             raise InputError(_("no row has the headings of this list; export the list to see them"))
         headings = _headings(header, names, kind)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     body = [row for row in rows if row[0] > header[0] and any(map(as_text, row[1])) and row[1] != header[1]]
     return ListFile(path, kind, headings, body)
 
@@ -154,10 +150,8 @@ def _by_column(row: dict[str, Cell], columns: Sequence[Column], item: type[Equip
 
 
 def _value(column: Column, cell: Cell) -> Any:
-    try:
+    with placed(column.heading):
         return column.value(cell)
-    except InputError as error:
-        raise InputError(f"{column.heading}: {error}") from error
 
 
 def _updated(stored: Entry, given: dict[Column, Cell], item: type[Equipment] | None) -> Entry:

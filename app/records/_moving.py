@@ -7,7 +7,7 @@ import sqlalchemy as sql
 
 from app.records._changes import Change, word
 from app.records._copying import copy_file, copy_tables, up_to_date_copy, write_backup
-from app.records._formats import looking_at, make_folder, spare_path
+from app.records._formats import looking_at, spare_path
 from app.records._job_file import is_job_file
 from app.records._opening import close_store, lab_file, open_file, open_server
 from app.records._server import Server, configured_server, keep_password, parse_server, remember_server
@@ -16,6 +16,7 @@ from app.records._tables import CLAIMS, JOBS, NUMBERS, TRAIL
 from app.records._trail import LAB, note
 from app.settings import change_settings
 from budgets.errors import InputError
+from budgets.files import make_folder
 from resources.language import N_, _
 
 __all__ = ["leave_server", "move_to_server", "restore_backup", "use_server"]

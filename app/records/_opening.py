@@ -4,11 +4,12 @@ import contextlib
 from pathlib import Path
 
 from app.records._copying import write_backup
-from app.records._formats import check_whole, format_of, looking_at, make_folder, migrate, spare_path
+from app.records._formats import check_whole, format_of, looking_at, migrate, spare_path
 from app.records._server import Server, server_store
 from app.records._store import Store, damaged, file_store
 from app.records._tables import FORMAT
 from budgets.errors import InputError
+from budgets.files import make_folder
 from resources.folders import data_folder
 from resources.language import _
 

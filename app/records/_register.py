@@ -21,7 +21,7 @@ from app.records._store import Store, has_words, parsed, read_setting
 from app.records._tables import ENTRIES, JOBS, MENTIONS
 from app.records._template import template_of
 from app.records._trail import LAB, conflict
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.exhibits import Chart, Curve
 from resources.language import _, date_text
 
@@ -125,12 +125,10 @@ class Register:
         added = changed = unchanged = 0
         with self._store.writing() as connection:
             for place, stored, entry in rows.entries(find_entries(connection, kind)):
-                try:
+                with placed(place):
                     if stored is None and read_entry(connection, entry.uid):
                         raise InputError(_("its ID belongs to another list"))
                     saved = self._write(connection, stored, entry)
-                except InputError as error:
-                    raise InputError(f"{place}: {error}") from error
                 added += stored is None
                 changed += stored is not None and saved != stored
                 unchanged += saved == stored

@@ -9,11 +9,11 @@ import sqlalchemy as sql
 
 from app.procedures.measurements import Attempt, Scans
 from app.records._claims import Claims
-from app.records._formats import make_folder
 from app.records._jobs import open_title
 from app.records._readings import packed, put_attempt, unpacked
 from app.records._store import Store, file_store, parsed
 from budgets.errors import InputError
+from budgets.files import make_folder
 
 __all__ = ["Spool"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from app.procedures.lab import Lab
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.files import decode_text, read_bytes
 from resources import resource_path
 from resources.language import N_, _, current_language
@@ -83,10 +83,8 @@ def shipped_template() -> str:
 def read_template(path: Path) -> str:
     """Return a Typst file as `Lab.template` holds it."""
     template = decode_text(read_bytes(path, limit_mb=1))
-    try:
+    with placed(path):
         check_template(template)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     return template
 
 

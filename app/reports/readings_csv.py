@@ -10,7 +10,7 @@ from app.procedures.job_data import JobData
 from app.procedures.measurements import NOT_READ, Attempt, LoggedSeries, Scans
 from budgets.errors import InputError
 from instruments.readings import Flag
-from resources.language import _, decimal_mark
+from resources.language import _, decimal_mark, one_line
 
 __all__ = ["readings_csv"]
 
@@ -86,5 +86,5 @@ def _number(signal: float) -> str:
 
 def _text(text: str) -> str:
     """Keep a text on one line, and keep a spreadsheet from taking it for a formula."""
-    line = " ".join("".join(char if char.isprintable() else " " for char in text).split())
+    line = one_line(text)
     return f"'{line}" if line.startswith(_FORMULA_STARTS) else line

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.gum._budget import Budget, Correlation
-from budgets.gum._inputs import Input, placed
+from budgets.gum._inputs import Input
 from budgets.gum._result import Pair, Row
 from resources.language import _
 

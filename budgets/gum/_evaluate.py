@@ -4,18 +4,18 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.gum._budget import DEEPEST_CHAIN, Budget
 from budgets.gum._calculus import Gradient, Point
 from budgets.gum._correlation import effective_dof, read_pairs
 from budgets.gum._coverage import find_coverage
 from budgets.gum._dimensions import kind_of
 from budgets.gum._functions import sensor_calls
-from budgets.gum._inputs import Input, difference_unit, placed, read_inputs
+from budgets.gum._inputs import Input, difference_unit, read_inputs
 from budgets.gum._linearity import linearity_warnings
 from budgets.gum._result import Result
 from budgets.gum._rows import propagate
-from budgets.gum._statement import read_cmc, read_slope, reported, statement, with_unit
+from budgets.gum._statement import read_chord, read_cmc, read_slope, reported, statement, with_unit
 from budgets.gum.model import Model, error_at, parse_model
 from budgets.numbers import format_number
 from budgets.units import ZERO_CELSIUS_K, Unit, parse_unit, unit_name
@@ -70,7 +70,8 @@ def _evaluate(budget: Budget, inputs: Mapping[str, Input], warnings: list[str]) 
     cmc = read_cmc(budget, unit, slope)
     expanded = max(coverage.k * u, cmc or 0.0)
     floored = expanded > coverage.k * u * (1 + 1e-12)
-    sentence = statement(budget, model.result, value, expanded, coverage, cmc, slope)
+    chord = read_chord(budget, unit, point, value, slope)
+    sentence = statement(budget, model.result, value, expanded, coverage, cmc, slope, chord)
     if floored:
         computed = with_unit(format_number(coverage.k * u, digits=3), difference_unit(unit).name)
         note = _("U is the lab's accredited capability (CMC); the budget alone gives {U}.").format(U=computed)

@@ -1,11 +1,10 @@
 """Read the quantities' texts into numbers, and refuse what does not fit together."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.gum._budget import UNCERTAINTY_KEYS, Budget, Distribution, Quantity
 from budgets.gum._limits import limit_terms, limit_value
 from budgets.gum._result import Result
@@ -14,7 +13,7 @@ from budgets.gum.model import checked_symbol
 from budgets.units import ZERO_CELSIUS_K, Unit, convert, parse_unit, parse_value, split_value
 from resources.language import _
 
-__all__ = ["DIVISORS", "Input", "difference_unit", "placed", "read_inputs"]
+__all__ = ["DIVISORS", "Input", "difference_unit", "read_inputs"]
 
 DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 """Half-width over standard uncertainty."""
@@ -53,15 +52,6 @@ class Input:
     def distribution(self) -> Distribution:
         """The quantity's distribution."""
         return self.quantity.distribution
-
-
-@contextmanager
-def placed(place: str) -> Iterator[None]:
-    """Put a key or a file's name before the message of any `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error
 
 
 def difference_unit(unit: Unit) -> Unit:

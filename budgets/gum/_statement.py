@@ -4,18 +4,18 @@ import math
 from collections.abc import Mapping
 from decimal import Decimal
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.gum._budget import Budget
 from budgets.gum._calculus import Point
 from budgets.gum._coverage import percent
-from budgets.gum._inputs import Input, difference_unit, placed
+from budgets.gum._inputs import Input, difference_unit
 from budgets.gum._result import Coverage
 from budgets.gum.model import checked_symbol
 from budgets.numbers import format_decimal, format_number, round_result
 from budgets.units import Unit, convert, parse_unit, split_value
 from resources.language import _
 
-__all__ = ["factor_text", "read_cmc", "read_slope", "reported", "statement", "with_unit"]
+__all__ = ["factor_text", "read_chord", "read_cmc", "read_slope", "reported", "statement", "with_unit"]
 
 _KELVIN = parse_unit("K").dimension
 
@@ -59,6 +59,16 @@ def _sensor_slope(unit: Unit, point: Point) -> float | None:
     return float(call.sensor.slope(t_c)) * call.factor / unit.factor or None
 
 
+def read_chord(budget: Budget, unit: Unit, point: Point, value: float, slope: float | None) -> float | None:
+    """Return what makes kelvins of a deviation from a sensor curve: a thermistor's slope changes by 4 % per K."""
+    if not slope or budget.slope is not None or budget.result_is == "value":
+        return slope
+    call, t_c = point.visits[0]
+    deviation = value if budget.result_is == "deviation" else -value
+    shown_c = call.sensor.temperature_c_or_nan(call.sensor.signal(t_c) + deviation * unit.factor / call.factor)
+    return deviation / float(shown_c - t_c) if abs(shown_c - t_c) > 1e-3 else slope
+
+
 def read_cmc(budget: Budget, unit: Unit, slope: float | None) -> float | None:
     """Return the lab's capability in the result's unit."""
     if budget.cmc is None:
@@ -88,8 +98,9 @@ def statement(
     coverage: Coverage,
     cmc: float | None,
     slope: float | None,
+    chord: float | None,
 ) -> str:
-    """Return the result sentence."""
+    """Return the result sentence. ``slope`` makes kelvins of U, and ``chord`` of the value."""
     unit = parse_unit(budget.unit)
     kind = budget.report_as or budget.result_is
     if kind != budget.result_is:
@@ -97,17 +108,17 @@ def statement(
             raise InputError(_("report_as needs result_is, which says whether the model gives deviation or correction"))
         value = -value
 
-    def texts(scale: float, value_unit: str, uncertainty_unit: str) -> tuple[str, str]:
+    def texts(value_scale: float, scale: float, value_unit: str, uncertainty_unit: str) -> tuple[str, str]:
         if not math.isfinite((abs(value) + expanded) / scale):
             raise InputError(_("a value is too large"))
         number, spread = reported(
-            value / scale, expanded / abs(scale), cmc and cmc / abs(scale), always_up=budget.round_up
+            value / value_scale, expanded / abs(scale), cmc and cmc / abs(scale), always_up=budget.round_up
         )
         return with_unit(format_decimal(number), value_unit), with_unit(format_decimal(spread), uncertainty_unit)
 
-    shown, spread = texts(1.0, unit.name, difference_unit(unit).name)
+    shown, spread = texts(1.0, 1.0, unit.name, difference_unit(unit).name)
     if slope:
-        shown_k, spread_k = texts(slope, "K", "K")
+        shown_k, spread_k = texts(chord or slope, slope, "K", "K")
         shown, spread = shown if kind == "value" else f"{shown} ({shown_k})", f"{spread} ({spread_k})"
     sentence = {
         "value": _(

@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args
 import tomli_w
 from pydantic import Field
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.files import read_toml, write_bytes
 from budgets.sensors._its90 import Its90
 from budgets.sensors._metals import CallendarConstants, CallendarVanDusen, Copper, Nickel, platinum
@@ -84,10 +84,8 @@ def standard_sensor(name: str) -> AnySensor:
 def read_sensor(path: Path) -> AnySensor:
     """Read a sensor file."""
     values = read_toml(path)
-    try:
+    with placed(path):
         return _sensor(values)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def write_sensor(path: Path, sensor: Sensor) -> None:

@@ -12,19 +12,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.files import read_bytes
 from budgets.numbers import parse_number
+from budgets.xlsx import LIMIT_MB, OLD_OR_LOCKED, open_workbook
 from resources.language import _
 
 __all__ = ["Cell", "SavedBook"]
 
-_LIMIT_MB = 500
 _MOST_COLUMNS = 60
-_OLD_OR_LOCKED = bytes.fromhex("d0cf11e0")
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -102,29 +100,25 @@ class SavedBook:
     """An xlsx file, whose sheets are read only when they are asked for."""
 
     def __init__(self, path: Path) -> None:
-        content = read_bytes(path, limit_mb=_LIMIT_MB)
-        if content.startswith(_OLD_OR_LOCKED):
+        content = read_bytes(path, limit_mb=LIMIT_MB)
+        if content.startswith(OLD_OR_LOCKED):
             raise InputError(_("{file}: save it as .xlsx and without a password").format(file=path))
-        try:
-            with _reading():
-                _check_size(content)
-                self._values = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-                self._formulas = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
-        self.names = [sheet.title for sheet in self._values.worksheets]
-        self.active = self._values.active.title if self._values.active else ""
+        with placed(path), _reading():
+            self._values = open_workbook(io.BytesIO(content))
+            self._formulas = open_workbook(io.BytesIO(content), formulas=True)
+        self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.active: str = self._values.active.title if self._values.active else ""
         """The sheet that was in front when the file was saved."""
 
     def values(self, name: str, columns: int) -> Iterator[tuple[object, ...]]:
         """Yield the first values of each row."""
         with _reading():
-            yield from _rows(self._values[name], max_col=columns, values_only=True)
+            yield from self._values[name].iter_rows(max_col=columns, values_only=True)
 
     def cells(self, name: str, most_rows: int) -> list[list[Cell]]:
         """Return those of a sheet's first rows that are not empty."""
         with _reading():
-            shown, written = (_rows(book[name], max_col=_MOST_COLUMNS) for book in (self._values, self._formulas))
+            shown, written = (book[name].iter_rows(max_col=_MOST_COLUMNS) for book in (self._values, self._formulas))
             rows, empty = [], None
             for line, (values, formulas) in enumerate(islice(zip(shown, written, strict=True), most_rows), 1):
                 # LibreOffice may save a row at the very end, and openpyxl fills the gap with one and the same row.
@@ -136,23 +130,11 @@ class SavedBook:
             return rows
 
 
-def _rows(sheet: Any, **choice: Any) -> Any:
-    sheet.reset_dimensions()  # some programs save a wrong size
-    return sheet.iter_rows(**choice)
-
-
 def _cell(name: str, shown: Any, written: Any) -> Cell:
     if written.value is None:
         return Cell(name)
     formula = str(getattr(written.value, "text", written.value)) if written.data_type == "f" else ""
     return Cell(name, shown.value, formula, shown.data_type == "e", "%" in (shown.number_format or ""))
-
-
-def _check_size(content: bytes) -> None:
-    """Python unpacks no more of a part than the size that the file declares for it."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > _LIMIT_MB * 1_000_000:
-            raise InputError(_("unpacks to more than the limit of {limit} MB").format(limit=_LIMIT_MB))
 
 
 @contextmanager

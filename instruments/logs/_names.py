@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from resources.language import one_line
+
 __all__ = ["clean_text", "known_unit", "name_and_unit"]
 
 _SPELLINGS = {
@@ -43,7 +45,7 @@ _QUANTITY = re.compile(r"[tru]|(?:.*[ _])?(?:temp\w*|time|zeit|elapsed|duration|
 def clean_text(text: str) -> str:
     """Give equal texts equal characters, on one line and without control codes."""
     text = unicodedata.normalize("NFKC", text[:300].replace("º", "°").replace("˚", "°"))
-    return " ".join("".join(sign if sign.isprintable() else " " for sign in text).split())
+    return one_line(text)
 
 
 def known_unit(text: str) -> str:

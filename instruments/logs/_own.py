@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from resources.language import LANGUAGES, N_, _, using_language
+from resources.language import N_, _, in_every_language
 
 __all__ = ["OwnColumns", "own_columns", "says_good", "says_simulated"]
 
@@ -43,8 +43,4 @@ def says_simulated(sources: Iterable[str]) -> bool:
 
 @cache
 def _spellings(message: str) -> frozenset[str]:
-    found = set()
-    for code in LANGUAGES:
-        with using_language(code):
-            found.add(_(message).casefold())
-    return frozenset(found)
+    return frozenset(in_every_language(lambda: _(message).casefold()))

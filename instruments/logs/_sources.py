@@ -5,7 +5,6 @@ import io
 import os
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +13,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from budgets.errors import InputError
+from budgets.files import marked_encoding
+from budgets.xlsx import is_workbook, open_workbook, workbook_faults
 from resources.language import _
 
 __all__ = ["Block", "Source", "open_sources"]
@@ -56,9 +57,7 @@ def open_sources(path: Path, encoding: str | None) -> Iterator[list[Source]]:
                 raise InputError(_("larger than the limit of {limit} MB").format(limit=_LIMIT_MB))
             head = file.read(_BLOCK_CHARACTERS)
             file.seek(0)
-            if head.startswith(b"\xd0\xcf\x11\xe0"):
-                raise InputError(_("an .xls or encrypted workbook cannot be read; save it as plain .xlsx or CSV"))
-            if head.startswith(b"PK\x03\x04"):
+            if is_workbook(head):
                 yield _sheets(file)
             else:
                 name, guessed = (encoding, False) if encoding else _find_encoding(head)
@@ -69,17 +68,9 @@ def open_sources(path: Path, encoding: str | None) -> Iterator[list[Source]]:
         raise InputError(_("cannot be read: {cause}").format(cause=error.strerror or error)) from error
 
 
-def _unpacks_too_large() -> InputError:
-    return InputError(_("unpacks to more than the limit of {limit} MB").format(limit=_LIMIT_MB))
-
-
 def _find_encoding(head: bytes) -> tuple[str, bool]:
-    for name in ("UTF-8", "UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE"):
-        if head.startswith("\ufeff".encode(name)):
-            return name, False
-    for zeros, name in ((head[1:400:2], "UTF-16-LE"), (head[:400:2], "UTF-16-BE")):
-        if zeros.count(0) > len(zeros) / 2:
-            return name, False
+    if name := marked_encoding(head):
+        return name, False
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
     stray = text.count("\ufffd")
     if not stray:
@@ -147,32 +138,15 @@ def _pair_quotes(lines: list[str]) -> None:
         lines[index] = "”".join(line.rsplit('"', 1)) if line.count('"') % 2 else line
 
 
-@contextmanager
-def _workbook_faults() -> Iterator[None]:
-    """A damaged workbook makes openpyxl raise almost anything."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(_("is not an .xlsx workbook that can be read; save it again, or as CSV")) from error
-
-
 def _sheets(file: IO[bytes]) -> list[Source]:
-    import openpyxl
-
-    with _workbook_faults(), warnings.catch_warnings(action="ignore"):
-        with zipfile.ZipFile(file) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _LIMIT_MB * 1_000_000:
-                raise _unpacks_too_large()
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    with workbook_faults(), warnings.catch_warnings(action="ignore"):
+        book = open_workbook(file)
         sheets = {sheet.title: _sheet_blocks(sheet) for sheet in book.worksheets}
         return [Source(next(blocks, Block(1, [])), blocks, sheet=title) for title, blocks in sheets.items()]
 
 
 def _sheet_blocks(sheet: Any) -> Iterator[Block]:
-    with _workbook_faults():
-        sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table short
+    with workbook_faults():
         lines: list[str] = []
         first, size, total = 1, 0, 0
         for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -182,7 +156,7 @@ def _sheet_blocks(sheet: Any) -> Iterator[Block]:
                 raise InputError(_("row {line} is beyond the size of a worksheet").format(line=number))
             if size > _BLOCK_CHARACTERS:
                 if (total := total + size) > _LIMIT_MB * 1_000_000:
-                    raise _unpacks_too_large()
+                    raise InputError(_("unpacks to more than the limit of {limit} MB").format(limit=_LIMIT_MB))
                 yield Block(first, lines)
                 lines, first, size = [], number + 1, 0
         if lines:

@@ -8,7 +8,7 @@ from app.procedures.equipment import ReferenceThermometer
 from app.reports.dcc._curve import read_curve
 from app.reports.dcc._parse import Element, parse_dcc, refers_to, text_at
 from app.reports.dcc._points import CertifiedPoint, read_points
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.numbers import format_number
 from budgets.sensors import AnySensor
 from resources.language import _
@@ -61,10 +61,8 @@ class ThermometerCertificate:
 def read_dcc(path: Path) -> ThermometerCertificate:
     """Read a digital certificate of version 3. Entities and references to other files are never resolved."""
     root = parse_dcc(path)
-    try:
+    with placed(path):
         certificate = _certificate(root)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     return replace(certificate, warnings=tuple(_warnings(root, certificate)))
 
 
