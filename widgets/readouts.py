@@ -31,6 +31,8 @@ class Readout:
     """The raw reading, shown with all its digits."""
     signal_unit: str = ""
     flag: Flag = Flag.GOOD
+    old: bool = False
+    """Whether the channel is no longer being read."""
 
 
 class Readouts(QScrollArea):
@@ -97,10 +99,12 @@ class _Card(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         name, large, small = self.texts()
-        self.setAccessibleDescription(f"{large} {small}")
         line = self.fontMetrics().height()
         inside = self.rect().adjusted(12, 3, -8, -3)
         colour = self.palette().text().color() if self._reading.flag == Flag.GOOD else tone_colour("bad")
+        if self._reading.old and large != "–":
+            colour, small = tone_colour("muted"), _("last reading, not live")
+        self.setAccessibleDescription(f"{large} {small}")
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().base())
             painter.fillRect(0, 0, 5, self.height(), channel_colour(self._index))

@@ -71,11 +71,16 @@ def _print_equipment() -> None:
         (_("Reference: interpolation"), "±25 mK"),
         (_("Reference: drift"), "±10 mK"),
         (_("Reference: self-heating"), "±3 mK"),
+        (_("Reference: hysteresis"), "±0 mK"),
         (_("Reference: heat conduction"), "±16 mK"),
+        (_("Block: range"), _("{low} °C to {high} °C").format(low=format_number(-10), high=420)),
         (_("Block: axial inhomogeneity"), "±30 mK"),
         (_("Block: radial inhomogeneity"), "±8 mK"),
         (_("Block: instability"), "±25 mK"),
+        (_("Block: loading"), "±0 mK"),
         (_("Scanner: calibration"), "5 mΩ, k = 2"),
         (_("Scanner: drift"), f"±{format_number(15.8)} mΩ"),
+        (_("Scanner: resolution"), "1 mΩ"),
+        (_("Scanner: thermal EMF"), "±0 µV"),
     ]
     print_table((_("Sample figures for the budget"), ""), rows, text_columns=2)

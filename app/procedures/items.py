@@ -1,9 +1,9 @@
 """What every thing on the bench has, the lab's or a customer's: an identity, and perhaps limits and an interface."""
 
 import uuid
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from budgets.fields import Ask, Record
 from resources.language import N_, _
@@ -37,6 +37,13 @@ class Item(Record):
     maker: Annotated[Name, Ask(N_("Manufacturer"), column=True)] = ""
     model: Annotated[Name, Ask(N_("Type"), column=True)] = ""
     serial: Annotated[Name, Ask(N_("Serial number"), column=True)] = ""
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        lowest_c, highest_c = getattr(self, "lowest_c", None), getattr(self, "highest_c", None)
+        if lowest_c is not None and highest_c is not None and lowest_c > highest_c:
+            raise ValueError(_("the lowest temperature lies above the highest"))
+        return self
 
     @property
     def label(self) -> str:

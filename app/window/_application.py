@@ -15,10 +15,12 @@ from PySide6.QtWidgets import QApplication
 
 from app import __version__
 from app.settings import read_settings
+from app.window._focus_ring import ring_focus
 from app.window._garbage import GarbageCollector
 from resources import resource_path
 from resources.folders import data_folder
 from resources.language import current_language
+from widgets.theme import is_dark
 
 __all__ = ["prepare_application", "run_window", "use_theme"]
 
@@ -65,6 +67,7 @@ def prepare_application() -> QApplication:
     assert isinstance(application, QApplication)
     if not application.findChild(GarbageCollector):
         GarbageCollector(application)
+        application.focusChanged.connect(ring_focus)
     application.setApplicationName("Icepoint")
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("icepoint")
@@ -91,6 +94,11 @@ def use_theme(theme: str) -> None:
             palette.setColor(role, QColor("#e8eaed"))
             palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#8b939d"))
         QApplication.setPalette(palette)
+    if is_dark():  # the style outlines a tick box in a darker shade of the window's colour
+        outlined = QApplication.palette()
+        outlined.setColor(_Role.Window, QColor("#9aa2ac"))
+        for kind in ("QCheckBox", "QRadioButton", "QGroupBox", "QTableView", "QTreeView", "QListView"):
+            QApplication.setPalette(outlined, kind)
 
 
 def _report_errors_to(show: Callable[[str, str], object]) -> None:

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.window._dialogs import confirm, tell
 from budgets.budget_file import read_budget, write_budget
 from budgets.gum import Budget, Quantity, Result
 from budgets.templates import Template, lab_templates, save_template, shipped_forms, shipped_templates
@@ -257,6 +258,10 @@ class _TemplateDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        self.delete_button = buttons.addButton(_("Delete…"), QDialogButtonBox.ButtonRole.ResetRole)
+        self.delete_button.clicked.connect(self._delete)
+        self._list.currentItemChanged.connect(self._show_chosen)
+        self._show_chosen()
         layout = QVBoxLayout(self)
         layout.addWidget(self._list)
         layout.addWidget(buttons)
@@ -264,6 +269,21 @@ class _TemplateDialog(QDialog):
 
     def chosen(self) -> Template:
         return self._templates[self._list.currentIndex().row()]
+
+    def _show_chosen(self) -> None:
+        self.delete_button.setEnabled(not self.chosen().source)
+
+    def _delete(self) -> None:
+        template, row = self.chosen(), self._list.currentIndex().row()
+        if confirm(self, _("Delete the template {name}?").format(name=template.title), _("Delete")):
+            try:
+                template.path.unlink(missing_ok=True)
+            except OSError as error:
+                tell(self, _("{file}: cannot be written: {cause}").format(file=template.path, cause=error.strerror))
+                return
+            self._list.takeTopLevelItem(row)
+            del self._templates[row]
+            self._show_chosen()
 
 
 def _new_budget() -> Budget:

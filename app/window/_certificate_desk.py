@@ -13,7 +13,7 @@ from app.procedures.issue import CertificateFiles, CertificateInputs
 from app.procedures.items import Device
 from app.procedures.job_data import JobData
 from app.procedures.lab import Lab
-from app.records import IssuedCertificate
+from app.records import IssuedCertificate, Technician
 from app.reports.certificate import missing, render_certificate, render_drafts
 from app.reports.job_files import certificate_paths, write_certificate
 from app.window._dialogs import confirm, file_to_save
@@ -50,6 +50,8 @@ class CertificateDesk(QObject):
         self._issued: list[IssuedCertificate] = []
         self._reason = ""
         self.registered_lab = Lab()
+        self.authorisers: list[str] = []
+        """The technicians who may authorise certificates."""
         self.ready = False
         """Whether the database has answered, and nothing is being issued."""
 
@@ -59,20 +61,29 @@ class CertificateDesk(QObject):
         issued.sort(key=lambda version: bool(version.issued and version.issued.replaced_by))
         return issued if issued and self._session.frozen else [Version(device), *issued]
 
+    def doubt_on_authoriser(self) -> str:
+        """Return a warning if the register names who may authorise, and the job names somebody else."""
+        name = self._session.job.inputs(CertificateInputs).authorised_by.strip()
+        if not (name and self.authorisers) or name.casefold() in (each.strip().casefold() for each in self.authorisers):
+            return ""
+        return _("{name} is not in the register as someone who may authorise certificates.").format(name=name)
+
     def load(self) -> None:
         """Ask the database."""
         session, database, uid = self._session, self._session.database, self._session.job.uid
 
-        def take(found: tuple[list[IssuedCertificate], bool, Lab]) -> None:
+        def fetch() -> tuple[list[IssuedCertificate], bool, Lab, list[str]]:
+            authorisers = [each.name for each in database.register.entries(Technician) if each.may_authorise]
+            return database.certificates(uid), database.is_frozen(uid), database.lab(), authorisers
+
+        def take(found: tuple[list[IssuedCertificate], bool, Lab, list[str]]) -> None:
             was_frozen, self.ready = session.frozen, True
-            self._issued, session.frozen, self.registered_lab = found
+            self._issued, session.frozen, self.registered_lab, self.authorisers = found
             self.changed.emit()
             if session.frozen != was_frozen:
                 session.changed.emit()
 
-        session.background.run(
-            lambda: (database.certificates(uid), database.is_frozen(uid), database.lab()), take, session.refused.emit
-        )
+        session.background.run(fetch, take, session.refused.emit)
 
     def save(self, versions: Sequence[Version]) -> None:
         """Ask where, and write each PDF with its digital certificate beside it."""
@@ -113,7 +124,8 @@ class CertificateDesk(QObject):
             "Issue {count} certificates? They take the next numbers, and the job is frozen.",
             len(devices),
         )
-        if not confirm(self._page, question.format(count=len(devices)), _("Issue")):
+        text = "\n\n".join(filter(None, (self.doubt_on_authoriser(), question.format(count=len(devices)))))
+        if not confirm(self._page, text, _("Issue")):
             return
         session.edit(session.job.with_inputs(session.job.inputs(CertificateInputs)))
         data, database, reason = session.data, session.database, self._reason if amended else ""

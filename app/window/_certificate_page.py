@@ -22,6 +22,7 @@ from app.reports.certificate import missing, render_certificate
 from app.reports.letterhead import country_code
 from app.window._certificate_desk import CertificateDesk, Version
 from app.window._page import Page, scrolling
+from app.window._register.in_job import Suggestions
 from app.window._session import JobSession
 from budgets.errors import InputError
 from resources.language import _
@@ -56,6 +57,8 @@ class CertificatePage(Page):
         self._rendering = False
         self.device, self.version, self.preview = QComboBox(), QComboBox(), PdfView()
         self.form = Form(session.job.inputs(CertificateInputs))
+        self.authorisers = Suggestions(self.form.field("authorised_by"), self.form.commit)
+        self.doubt = TextLabel()
         self.state, self.missing, self.warnings = TextLabel(bold=True), TextLabel(), TextLabel()
         self.letterhead_button = self._button(_("Letterhead and te&xts…"), self.desk.edit_letterhead)
         self.lab_button = self._button(_("Take the laboratory's new details"), self._take_lab)
@@ -78,6 +81,9 @@ class CertificatePage(Page):
         session, job = self.session, self.session.job
         self.form.set_value(job.inputs(CertificateInputs))
         self.form.set_read_only(session.frozen)
+        self.authorisers.offer(self.desk.authorisers)
+        doubt = "" if session.frozen else self.desk.doubt_on_authoriser()
+        self.doubt.say(doubt and f"! {doubt}", "warning")
         self.letterhead_button.setEnabled(not session.frozen)
         registered = self.desk.registered_lab
         self.lab_button.setVisible(
@@ -104,7 +110,7 @@ class CertificatePage(Page):
             box.setToolTip(label)
             choice.addWidget(box)
         details = QVBoxLayout()
-        for widget in (self.form, self.letterhead_button, self.lab_button):
+        for widget in (self.form, self.doubt, self.letterhead_button, self.lab_button):
             details.addWidget(widget)
         details.addSpacing(8)
         for label_widget in (self.state, self.missing, self.warnings):

@@ -25,6 +25,8 @@ from widgets.labels import plain_tip
 
 __all__ = ["DevicesPage"]
 
+_OPEN_DURING_A_RUN = ("condition", "faults")
+
 
 class DevicesPage(Page):
     """A list of the devices beside the form of one."""
@@ -55,7 +57,7 @@ class DevicesPage(Page):
         job = self.session.job
         locked = self.session.frozen or self.session.running
         self.devices.set_value(job.devices, job)
-        self.devices.set_read_only(locked)
+        self.devices.set_read_only(locked, but=() if self.session.frozen else _OPEN_DURING_A_RUN)
         for adding in (self.add_button, self.known_button):
             adding.setEnabled(not locked and len(job.devices) < MOST_DEVICES)
         self.remove_button.setEnabled(not locked and bool(job.devices))

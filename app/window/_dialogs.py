@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from resources.language import _
 
-__all__ = ["choose", "confirm", "file_to_open", "file_to_save", "tell"]
+__all__ = ["choose", "confirm", "file_to_open", "file_to_save", "inform", "tell"]
 
 
 def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:
@@ -20,6 +20,11 @@ def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
     return box
+
+
+def inform(parent: QWidget, text: str) -> None:
+    """Show a message that is no warning."""
+    tell(parent, text).setIcon(QMessageBox.Icon.Information)
 
 
 def choose(parent: QWidget, text: str, choices: Mapping[str, Callable[[], object]]) -> None:

@@ -63,6 +63,7 @@ class InputsPage(Page):
         if self._order.indexOf(self.inputs) != place:
             self._order.insertWidget(place, self.inputs)
         self._show_tasks()
+        self._show_problem()
         if not skipped and self._shown is not session.data:
             data = self._shown = session.data
             session.compute(  # edits that come faster than their outcomes share one
@@ -162,9 +163,16 @@ class InputsPage(Page):
         exhibits, self._to_keep, problem = outcome
         self.exhibits.set_exhibits(exhibits)
         self.exhibits.setVisible(bool(exhibits))
-        self._problem.say(problem, "muted")
+        self._problem.setText(problem)
+        self._show_problem()
         self.keep_button.setVisible(bool(self._to_keep))
         self.keep_button.setEnabled(any(item != self.session.job.items.get(item.uid) for item in self._to_keep))
+
+    def _show_problem(self) -> None:
+        """Why there is nothing to show, unless the verdict says so already."""
+        state, problem = self.session.states.get(self.step.key), self._problem.text()
+        said = [finding.text for finding in (*(state.findings if state else ()), *self.session.obstacles)]
+        self._problem.setVisible(problem not in ("", *said))
 
     def _keep(self) -> None:
         keep_findings(self.session, self._to_keep)

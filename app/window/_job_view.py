@@ -1,23 +1,27 @@
 """The wizard of one job: steps at the left, trend above, the step's page below."""
 
+import contextlib
 import datetime
 import importlib
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from app.procedures.catalogue import manual_page
 from app.procedures.evaluation import StepState
+from app.procedures.findings import Finding
+from app.procedures.job import RunSettings
 from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
+from app.settings import change_settings, read_settings
 from app.window._dialogs import choose, confirm, tell
 from app.window._live_view import LiveView
 from app.window._page import Page
 from app.window._question_bar import QuestionBar
 from app.window._run_bar import RunBar
 from app.window._session import JobSession
-from app.window._step_list import StepList, VerdictView
+from app.window._step_list import StepList, VerdictView, lacks_plan, stops_run
 from budgets.errors import InputError
 from resources.language import _
 from widgets.buttons import PrimaryButton
@@ -43,7 +47,7 @@ class JobView(QWidget):
         self._steps: list[Step] = []
         self._step = session.data.procedure.steps[0]
         self._pages: dict[str, Page] = {}
-        self._placed = False
+        self._placed = self._divided_by_hand = False
         self._running_step = ""
         self._saved_at = ""
         self._last_end: RunEnd | None = None
@@ -76,8 +80,10 @@ class JobView(QWidget):
 
     @property
     def title(self) -> str:
-        """The job's title, marked while it runs and if it is simulated."""
-        marks = ("▶ " if self.session.running else "", f" ({_('SIMULATED')})" if self.session.data.simulated else "")
+        """The job's title, marked while it runs or waits for a hand, and if it is simulated."""
+        status = self.session.run.status
+        state = f"! {_('YOUR TURN')} · " if status and status.question else "▶ " if self.session.running else ""
+        marks = (state, f" ({_('SIMULATED')})" if self.session.data.simulated else "")
         return self.session.job.title.join(marks)
 
     @property
@@ -132,11 +138,17 @@ class JobView(QWidget):
         self._refresh()
 
     def start(self) -> None:
-        """Measure all that is still to do."""
-        if self.session.from_files or self.importer:
+        """Measure all that is still to do, or turn to the step that stands in the way."""
+        session = self.session
+        if session.from_files or self.importer:
             self.import_log()
         elif self.page.commit():
-            self.session.start()
+            blocking = next(filter(stops_run, session.states.values()), None)
+            if blocking and not (session.busy or session.running or session.frozen):
+                self.show_step(blocking.step.key)
+                session.said.emit(_("The run cannot start yet. Put right what is marked ✕."))
+            else:
+                session.start()
 
     def import_log(self) -> None:
         """Put the import of log files in the wizard's place."""
@@ -163,6 +175,9 @@ class JobView(QWidget):
     def may_close(self) -> bool:
         """Stop a run, after asking, and store what is left."""
         self.page.commit()
+        begun = self.importer is not None and self.importer.reader.log is not None
+        if begun and not confirm(self, _("The log has not been imported yet."), _("Close anyway")):
+            return False
         if self.session.running and not confirm(self, _("Stop the run, and leave the bench safe?"), _("Stop")):
             return False
         self.shut_down()
@@ -180,6 +195,9 @@ class JobView(QWidget):
             self.importer.cancel()
         self.session.run.stop_and_wait()
         self.session.wait()
+        if self._divided_by_hand:
+            with contextlib.suppress(InputError, OSError):  # not worth holding anybody up for
+                change_settings(splitter=bytes(self._wizard.saveState().toBase64().data()).decode())
 
     def _close_import(self) -> None:
         if self.importer:
@@ -219,7 +237,9 @@ class JobView(QWidget):
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self.live)
         splitter.addWidget(lower)
-        splitter.setSizes([1000, 950])
+        if not splitter.restoreState(QByteArray.fromBase64(str(read_settings().get("splitter", "")).encode())):
+            splitter.setSizes([1000, 950])
+        splitter.splitterMoved.connect(lambda: setattr(self, "_divided_by_hand", True))
         layout = self._row = QHBoxLayout(self)
         layout.setContentsMargins(0, 6, 8, 2)
         layout.addWidget(self.step_list)
@@ -248,11 +268,14 @@ class JobView(QWidget):
         self._stack.setCurrentWidget(self.page)
         self.page.refresh()
         state = session.states.get(step.key)
-        measures = bool(state and state.tasks)
-        to_do = not session.frozen and any(each.measured < len(each.tasks) for each in session.states.values())
+        unplanned = lacks_plan(session)
+        measures = bool(state and state.tasks) or (unplanned and RunSettings in step.inputs)
+        pending = unplanned or any(each.measured < len(each.tasks) for each in session.states.values())
+        to_do = pending and not session.frozen
         self.live.setVisible(not self.page.whole_width and self._has_trend(state))
         own = state.findings if state and step.page != "certificate" else ()  # that page lists them itself
-        self.verdict.show_findings([*own, *(session.obstacles if measures and to_do else ())])
+        starts_here = to_do and (measures or step.page == "budget")
+        self.verdict.show_findings([*own, *(self._obstacles_elsewhere() if starts_here else ())])
         self.run_bar.setVisible(session.running)
         idle = not (session.running or session.frozen) and (measures or step.page == "budget")
         self.start_button.setVisible(to_do and idle and not session.from_files)
@@ -262,14 +285,27 @@ class JobView(QWidget):
         self.import_button.setText(_("&Imported logs…") if session.data.used_logs else _("&Import a log…"))
         self.start_button.setEnabled(not session.obstacles)
         finished = measures and not (to_do or session.running)
-        self.results_button.setVisible(finished and self._step_to_take_up().page in ("budget", "certificate"))
+        following = self._step_to_take_up()
+        self.results_button.setVisible(finished and following != step)
+        complete = following.page in ("budget", "certificate")
+        self.results_button.setText(_("&Go on to the results") if complete else _("&Go on to what is open"))
         self.next_button.set_primary(
-            self.start_button.isHidden()
+            (self.start_button.isHidden() or bool(session.obstacles))
             and self.results_button.isHidden()
             and not (session.running or (idle and awaited))
         )
         self.back_button.setEnabled(index > 0)
         self.next_button.setVisible(index < len(self._steps) - 1)
+
+    def _obstacles_elsewhere(self) -> list[Finding]:
+        """What keeps the run from starting, each with the step at which it is put right."""
+        places = {finding: state.step for state in self.session.states.values() for finding in state.findings}
+        here = self.session.states.get(self._step.key)
+        return [
+            finding._replace(text=f"{_(places[finding].title)}: {finding.text}") if finding in places else finding
+            for finding in self.session.obstacles
+            if not (here and finding in here.findings)
+        ]
 
     def _awaits_log(self, *, to_do: bool) -> bool:
         """Whether importing is what comes next."""
@@ -319,6 +355,8 @@ class JobView(QWidget):
         )
         QApplication.alert(self.window())
         QApplication.beep()
+        if not self.isVisible():
+            self.session.said.emit(f"{self.session.job.title}: {end.text}")
         if bad:
             tell(self, "\n\n".join((end.text, *end.alarms)), alarm=True)
         self.status_changed.emit()

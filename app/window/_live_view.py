@@ -1,8 +1,8 @@
 """The trend and the readouts of a job: what is stored, and what arrives."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,7 @@ class LiveView(QWidget):
         layout.addWidget(self.readouts)
         session.run.scanned.connect(self._show_scans)
         session.run.recorded.connect(self._show_attempt)
-        session.run.ended.connect(lambda: self.trend.set_live(False))
+        session.run.ended.connect(self._show_end)
         session.reloaded.connect(self.load)
 
     def load(self) -> None:
@@ -131,7 +131,17 @@ class LiveView(QWidget):
                     latest[column] = Readout(shown, self._layout.unit, decimals, signal, channel.unit, reading.flag)
         self._readouts = [latest.get(column, readout) for column, readout in enumerate(self._readouts)]
         self.trend.extend([scan.time_s for scan in scans], table)
-        self.readouts.show_readings(self._readouts)
+        if scans:
+            self._show_readouts({channel.key for channel in scans[-1].channels} if self._session.running else ())
+
+    def _show_end(self) -> None:
+        self.trend.set_live(False)
+        if self._waiting is None:
+            self._show_readouts(())
+
+    def _show_readouts(self, being_read: Collection[str]) -> None:
+        pairs = zip(self._layout.keys, self._readouts, strict=True)
+        self.readouts.show_readings([each if key in being_read else replace(each, old=True) for key, each in pairs])
 
     def _show_attempt(self, recorded: Recorded) -> None:
         if self._waiting is None:

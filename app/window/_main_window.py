@@ -113,13 +113,20 @@ class MainWindow(QMainWindow):
         return self.add_document(document)
 
     def open_file(self, path: Path) -> None:
-        """Open a budget, a job file or a log, by its ending."""
-        if path.suffix.lower() == ".toml":
-            self.open_budget().open_file(path)
+        """Open a budget, a job file or a log, by its ending. A workbook is a log unless Icepoint exported it."""
+
+        def open_as(budget: bool) -> None:
+            if budget:
+                self.open_budget().open_file(path)
+            else:
+                self.open_log(path)
+
+        if path.suffix.lower() == ".xlsx":
+            self.jobs.background.run(lambda: _holds_budget(path), open_as, lambda cause: open_as(False))
         elif path.suffix.lower() == ".icejob":
             self.jobs.open_file(path)
         else:
-            self.open_log(path)
+            open_as(path.suffix.lower() == ".toml")
 
     def close_document(self, index: int) -> bool:
         """Close a tab, unless its document objects."""
@@ -187,3 +194,9 @@ class MainWindow(QMainWindow):
             tell(self, text.format(error=error, log=log), alarm=True).finished.connect(
                 lambda: setattr(self, "_reporting", False)
             )
+
+
+def _holds_budget(path: Path) -> bool:
+    from budgets.workbook import holds_budget
+
+    return holds_budget(path)

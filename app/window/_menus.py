@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 from app import __version__
 from app.procedures.catalogue import FIRST_DEMO, demo_titles, procedure_titles
 from app.settings import change_settings, read_settings
-from app.window._dialogs import file_to_open, tell
+from app.window._dialogs import file_to_open, inform, tell
 from resources.language import LANGUAGES, N_, _
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ class Menus:
     def _fill_help(self, menu: QMenu) -> None:
         menu.addAction(_("&Manual"), QKeySequence("F1"), self._window.open_manual)
         about = _("Icepoint {version}\nA workstation for temperature calibration labs, under the MIT licence.")
-        menu.addAction(_("&About"), lambda: tell(self._window, about.format(version=__version__)))
+        menu.addAction(_("&About"), lambda: inform(self._window, about.format(version=__version__)))
 
     def _for_job(self, menu: QMenu, title: str, act: Callable[["JobView"], object], keys: str = "") -> None:
         def trigger() -> None:
@@ -158,7 +158,7 @@ class Menus:
             action.setChecked(value == current)
 
     def _language_chosen(self, code: str) -> None:
-        tell(self._window, _("The language changes when Icepoint is next started."))
+        inform(self._window, _("The language changes when Icepoint is next started."))
 
     def _choose_procedure(self) -> None:
         button = self._window.start_page.new_job

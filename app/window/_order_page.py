@@ -68,6 +68,9 @@ class OrderPage(Page):
         self._addresses = {customer.name: customer.address for customer in customers}
         self.customers.offer(list(self._addresses))
         self.technicians.offer([technician.name for technician in technicians])
+        job = self.session.job
+        if job.lab == Lab() and not job.sample:  # the job was begun before the lab was entered
+            self.session.edit(job.changed(lab=self._registered_lab))
         self.refresh()
 
     def _take(self, order: Order) -> None:

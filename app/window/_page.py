@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
 
 from app.procedures.steps import Step
 from app.window._session import JobSession
-from widgets.form import Form, RecordTable
+from resources.language import _
+from widgets.form import Form, RecordTable, set_clause
 
 __all__ = ["Page", "scrolling"]
 
@@ -19,6 +20,7 @@ class Page(QWidget):
     def __init__(self, session: JobSession, step: Step) -> None:
         super().__init__()
         self.session, self.step = session, step
+        set_clause(self, _(step.clause))
 
     def refresh(self) -> None:
         """Show the session as it stands. Called when the page comes into view, and after each change while it is."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QScrollArea, QVBoxLayout, QWidget
 
+from app.procedures.evaluation import StepState
 from app.procedures.findings import Finding
 from app.procedures.steps import Step
 from app.window._session import JobSession
@@ -12,13 +13,14 @@ from resources.language import N_, _
 from widgets.labels import TextLabel
 from widgets.theme import Tone, tone_colour
 
-__all__ = ["StepList", "VerdictView"]
+__all__ = ["StepList", "VerdictView", "lacks_plan", "stops_run"]
 
 _STATUS: dict[str, tuple[str, Tone | None, str]] = {
     "done": ("✓", None, N_("Done")),
     "skipped": ("–", "muted", N_("Left out")),
     "warning": ("!", "warning", N_("Done, with a warning")),
     "open": ("○", None, N_("Still to do")),
+    "stop": ("✕", "bad", N_("Keeps the run from starting")),
     "running": ("▶", "accent", N_("Being measured")),
 }
 _LEVELS: dict[str, tuple[str, Tone | None]] = {
@@ -57,7 +59,8 @@ class StepList(QListWidget):
             item.setData(Qt.ItemDataRole.ForegroundRole, tone_colour(tone) if tone else None)
         self.setCurrentRow(current)
         self.blockSignals(False)
-        widest = max(self.fontMetrics().horizontalAdvance(f" ▶  {_(step.title)}") for step in steps)
+        count = " 00/00" if session.running else ""
+        widest = max(self.fontMetrics().horizontalAdvance(f" ▶  {_(step.title)}{count}") for step in steps)
         self.setFixedWidth(max(widest + 22, self.fontMetrics().averageCharWidth() * 22))
 
 
@@ -97,6 +100,16 @@ class VerdictView(QScrollArea):
             )
 
 
+def stops_run(state: StepState) -> bool:
+    """Tell whether a step keeps the run from starting."""
+    return any(finding.level == "stop" for finding in state.findings)
+
+
+def lacks_plan(session: JobSession) -> bool:
+    """Tell whether too much is missing to know what will be measured."""
+    return bool(session.obstacles) and not any(state.tasks for state in session.states.values())
+
+
 def _status(session: JobSession, step: Step) -> tuple[str, str]:
     state, status, title = session.states.get(step.key), session.run.status, _(step.title)
     if state and status and status.task.step == step.key:
@@ -104,6 +117,12 @@ def _status(session: JobSession, step: Step) -> tuple[str, str]:
     if step.page == "certificate":
         return "done" if session.frozen else "open", title
     if step.page == "budget":
-        planned = [state for state in session.states.values() if state.tasks]
-        return "done" if planned and all(state.measured == len(state.tasks) for state in planned) else "open", title
-    return state.status if state else "open", title
+        before = [state for state in session.states.values() if state.step.page not in ("budget", "certificate")]
+        done = any(state.tasks for state in before) and all(state.status != "open" for state in before)
+        return "done" if done else "open", title
+    if state is None:
+        return "open", title
+    if stops_run(state):
+        return "stop", title
+    undecided = lacks_plan(session) and step.page == "inputs" and state.status == "done"  # it may yet have to measure
+    return "open" if undecided else state.status, title

@@ -12,11 +12,21 @@ from budgets.workbook._edited_sheet import EditedSheet, find_header
 from budgets.workbook._layout import RECORDS_MARK, Export
 from resources.language import _
 
-__all__ = ["read_workbook"]
+__all__ = ["holds_budget", "read_workbook"]
 
 _HEADER_WITHIN = 40
 _MOST_LINES = 60_000
 _DEEPEST = 20
+
+
+def holds_budget(path: Path) -> bool:
+    """Tell whether a workbook has the hidden records of a budget that Icepoint exported."""
+    book = SavedBook(path)
+    try:
+        _Reader(book)
+    except InputError:
+        return False
+    return True
 
 
 def read_workbook(path: Path) -> Budget:

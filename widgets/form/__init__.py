@@ -4,5 +4,6 @@ from widgets.form._editors import Editor
 from widgets.form._form import Form
 from widgets.form._list import RecordList
 from widgets.form._table import RecordTable
+from widgets.form._tips import set_clause
 
-__all__ = ["Editor", "Form", "RecordList", "RecordTable"]
+__all__ = ["Editor", "Form", "RecordList", "RecordTable", "set_clause"]

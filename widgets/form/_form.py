@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QLabel, QVBoxLayout, QWidget
 
 from budgets.errors import InputError
@@ -15,9 +16,12 @@ from resources.language import _
 from widgets.form._editors import Editor, editor_for
 from widgets.form._fields import Field, fields_of
 from widgets.form._table import RecordTable
-from widgets.labels import TextLabel, plain_tip
+from widgets.form._tips import field_tip
+from widgets.labels import TextLabel
 
 __all__ = ["Form"]
+
+_ANY_HEIGHT = 2**24 - 1
 
 
 @dataclass
@@ -92,10 +96,18 @@ class Form(QWidget):
             entry.editor.commit()
         return all(problem.isHidden() for problem in self.findChildren(TextLabel, "problem"))
 
-    def set_read_only(self, read_only: bool) -> None:
-        """Show the record, but take no change."""
+    def set_read_only(self, read_only: bool, *, but: Collection[str] = ()) -> None:
+        """Show the record, but take no change, except to the fields named in ``but``."""
+        for name, entry in self._entries.items():
+            entry.editor.set_read_only(read_only and name not in but)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Only now is it known on which page the form stands."""
         for entry in self._entries.values():
-            entry.editor.set_read_only(read_only)
+            for widget in filter(None, (entry.label, entry.editor.widget)):
+                if not widget.toolTip():
+                    widget.setToolTip(field_tip(entry.field.ask, self))
+        super().showEvent(event)
 
     def _editor(self, field: Field) -> Editor:
         if issubclass(field.holds, Record) and field.holds is not Sensor:
@@ -110,9 +122,6 @@ class Form(QWidget):
         editor.widget.setParent(self)
         editor.widget.setObjectName(field.name)
         editor.widget.setAccessibleName(_(field.ask.label))
-        editor.widget.setToolTip(plain_tip(_(field.ask.hint)))
-        if label:
-            label.setToolTip(editor.widget.toolTip())
         editor.changed.connect(partial(self._take, field.name))
         editor.refused.connect(partial(self._flag, field.name))
 
@@ -214,7 +223,7 @@ class _Group(_Boxed):
 
     def show(self, value: Any, context: object) -> None:
         self._box.setChecked(value is not None)
-        self._box.setFlat(value is None)
+        self._box.setMaximumHeight(self._box.fontMetrics().height() + 3 if value is None else _ANY_HEIGHT)
         self._content.setVisible(value is not None)
         if value is not None:
             super().show(value, context)

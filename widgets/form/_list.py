@@ -1,6 +1,6 @@
 """A list of records beside the form of the chosen one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -27,6 +27,7 @@ class RecordList(QWidget):
         self._records: tuple[Record, ...] = ()
         self._context: object = None
         self._read_only = False
+        self._still_open: Collection[str] = ()
         self.form: Form | None = None
         self.list = QListWidget()
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -73,11 +74,11 @@ class RecordList(QWidget):
         """Take text that is still being typed; tell whether every entry is good."""
         return self.form is None or self.form.commit()
 
-    def set_read_only(self, read_only: bool) -> None:
-        """Show the records, but take no change."""
-        self._read_only = read_only
+    def set_read_only(self, read_only: bool, *, but: Collection[str] = ()) -> None:
+        """Show the records, but take no change, except to the fields named in ``but``."""
+        self._read_only, self._still_open = read_only, but
         if self.form:
-            self.form.set_read_only(read_only)
+            self.form.set_read_only(read_only, but=but)
 
     def _show_names(self) -> None:
         names = [self._name(record) for record in self._records]
@@ -101,7 +102,7 @@ class RecordList(QWidget):
             self.form.set_value(record, self._context)
         elif record is not None:
             self.form = Form(record, context=self._context, columns=self._columns)
-            self.form.set_read_only(self._read_only)
+            self.form.set_read_only(self._read_only, but=self._still_open)
             self.form.changed.connect(self._take)
             self.details.insertWidget(self.details.count() - 1, self.form)
         self.chosen.emit()

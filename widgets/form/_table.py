@@ -21,7 +21,8 @@ from budgets.fields import Record
 from resources.language import _
 from widgets.fitted_table import TableFitter
 from widgets.form._fields import Field, fields_of
-from widgets.labels import TextLabel, plain_tip
+from widgets.form._tips import field_tip
+from widgets.labels import TextLabel
 from widgets.theme import tint
 
 __all__ = ["RecordTable"]
@@ -54,7 +55,9 @@ class _Model(QAbstractTableModel):
             name = self.names[section] if section < len(self.names) else str(section + 1)
             return name if role == _Role.DisplayRole else None
         ask = self.fields[section].ask
-        return {_Role.DisplayRole: _(ask.label), _Role.ToolTipRole: plain_tip(_(ask.hint))}.get(_Role(role))
+        if role == _Role.ToolTipRole:
+            return field_tip(ask, self)
+        return _(ask.label) if role == _Role.DisplayRole else None
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -68,6 +71,8 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         field = self.fields[index.column()]
+        if role == _Role.ToolTipRole:
+            return field_tip(field.ask, self)
         if not field.applies(self.records[index.row()]):
             return tint("muted") if role == _Role.BackgroundRole else None
         if _is_tick(field):

@@ -309,10 +309,17 @@ class TrendPlot(QWidget):
         set_point = self._draw_set_points(start_s, end_s)
         least = _LEAST_RANGE if self._unit == "°C" else _LEAST_RANGE / 100
         self._upper.scale_to(scaled[:, : self._count], shown, least, set_point)
-        if self._mode == "all":  # the differences while the temperature ramps would flatten those that count
-            kept = [(times_s >= span.start_s) & (times_s <= (span.end_s or end_s)) for span in self._spans]
-            scaled = values[np.any(kept, axis=0)] if np.any(kept) else scaled
+        if self._mode == "all" and self._factor:  # the differences on a ramp would flatten those that count
+            kept = [rows for span in self._spans if len(rows := self._rows_within(span, latest_s))]
+            scaled = np.concatenate(kept) if kept else scaled
         self._lower.scale_to(scaled[:, self._count :], shown, least * self._factor)
+
+    def _rows_within(self, span: Span, latest_s: float) -> Floats:
+        """Return a span's extremes, leaving out each that stands for readings beyond its ends too."""
+        end_s = max(span.end_s or latest_s, span.start_s + 1)
+        times_s, values = self._readings.outline(span.start_s, end_s, 16)
+        inside = values[(times_s >= span.start_s) & (times_s <= end_s)]
+        return inside[1:-1] if len(inside) > 2 else inside
 
     def _draw_set_points(self, start_s: float, end_s: float) -> float | None:
         """Return the last set-point in view."""

@@ -148,7 +148,7 @@ POINTS = Step(
     title=N_("Points"),
     clause="DKD-R 5-1: 5, 7",
     guidance=N_(
-        "Enter the temperatures that were agreed. Look through the steps below, then press Start: "
+        "Enter the temperatures that were agreed. Look through the steps below, then measure or import a log: "
         "the run takes the measurements of all steps in the right order."
     ),
     inputs=(Points, RunSettings),

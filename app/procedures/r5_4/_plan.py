@@ -49,7 +49,7 @@ POINTS = Step(
     key="points",
     title=N_("Points"),
     guidance=N_(
-        "Enter the temperatures that were agreed. Look through the steps below, then press Start: "
+        "Enter the temperatures that were agreed. Look through the steps below, then measure or import a log: "
         "the run takes the measurements of all steps in the right order."
     ),
     inputs=(Points, RunSettings),

@@ -14,6 +14,7 @@ from app.window._register.parts import column
 from app.window._register.people_and_devices import CustomersPage, KnownDevicesPage, TechniciansPage
 from app.window._register.trail import TrailView
 from resources.language import _
+from widgets.form import set_clause
 
 __all__ = ["RegisterDocument"]
 
@@ -35,6 +36,8 @@ class RegisterDocument(QWidget):
         titles = (_("Equipment"), _("Devices"), _("Customers"), _("Technicians"), _("Laboratory"), _("Trail"))
         for page, title in zip((*self.lists, self.lab, self.trail), titles, strict=True):
             self.tabs.addTab(page, title)
+        for page, clause in zip((*self.lists, self.lab), ("6.4", "7.4", "7.1", "6.2", "7.8.2"), strict=True):
+            set_clause(page, f"ISO/IEC 17025: {clause}")
         for entries in self.lists:
             entries.drafts_changed.connect(self.title_changed)
         column(self.tabs, on=self).setContentsMargins(6, 6, 6, 2)
