@@ -8,7 +8,8 @@ import tomli_w
 
 from budgets.errors import InputError, placed
 from budgets.files import read_toml, write_bytes
-from budgets.gum import DEEPEST_CHAIN, Budget, Quantity
+from budgets.gum import Budget, Quantity
+from budgets.gum._budget import DEEPEST_CHAIN
 from budgets.sensors import read_sensor
 from resources.language import _
 

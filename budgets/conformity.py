@@ -16,7 +16,7 @@ from budgets.sensors import CALIBRATION_MARGIN_K
 from resources.coefficients import published
 from resources.language import N_, _
 
-__all__ = ["Assessment", "Outcome", "Specification", "overall", "probability_of_conformity", "tolerance_choices"]
+__all__ = ["Assessment", "Outcome", "Specification", "overall", "tolerance_choices"]
 
 _NOISE_K = 1e-9  # keeps binary rounding from deciding a result that lies exactly on a limit
 _RULES = {

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
 from budgets.errors import InputError
 from resources.language import _, decimal_mark
 
-__all__ = ["format_decimal", "format_number", "parse_number", "round_result", "split_number"]
+__all__ = ["format_decimal", "format_number", "parse_number", "round_result"]
 
 _SIGNS = str.maketrans("−–‐‑", "----")
 _NUMBER = re.compile(r"(?:[+-]\s*)?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")

@@ -13,7 +13,7 @@ from budgets.errors import InputError
 from budgets.numbers import split_number
 from resources.language import _
 
-__all__ = ["ZERO_CELSIUS_K", "Dimension", "Unit", "convert", "parse_unit", "parse_value", "split_value", "unit_name"]
+__all__ = ["Unit", "convert", "parse_unit", "parse_value", "split_value"]
 
 ZERO_CELSIUS_K = 273.15
 

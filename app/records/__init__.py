@@ -3,8 +3,8 @@
 from app.records._certificates import IssuedCertificate
 from app.records._changes import Difference
 from app.records._database import Database, open_database
+from app.records._drift import Drift, drifts
 from app.records._entries import (
-    ENTRY_KINDS,
     CheckValue,
     Customer,
     DeviceEntry,
@@ -19,11 +19,10 @@ from app.records._jobs import JobEntry
 from app.records._moving import leave_server, move_to_server, restore_backup, use_server
 from app.records._register import Imported, Register
 from app.records._store import ConflictError, DamagedError
-from app.records._supervision import Drift, drifts, equipment_findings, standards_findings
+from app.records._supervision import equipment_findings, standards_findings
 from app.records._trail import TrailEntry
 
 __all__ = [
-    "ENTRY_KINDS",
     "JOB_SUFFIX",
     "CheckValue",
     "ConflictError",

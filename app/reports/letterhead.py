@@ -11,16 +11,7 @@ from budgets.files import decode_text, read_bytes
 from resources import resource_path
 from resources.language import N_, _, current_language
 
-__all__ = [
-    "TEXTS",
-    "Text",
-    "check_template",
-    "country_code",
-    "lab_text",
-    "read_logo",
-    "read_template",
-    "shipped_template",
-]
+__all__ = ["TEXTS", "Text", "country_code", "read_logo", "read_template", "shipped_template"]
 
 _PICTURE_MARKS = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 _PACKAGE = re.compile(r'"@[\w-]+/[\w-]+:\d')

@@ -1,7 +1,6 @@
 """Uncertainty budgets after the GUM: describe a `Budget`, `evaluate` it, and check it by `monte_carlo`."""
 
 from budgets.gum._budget import (
-    DEEPEST_CHAIN,
     UNCERTAINTY_KEYS,
     Budget,
     Correlation,
@@ -11,7 +10,6 @@ from budgets.gum._budget import (
     Rule,
 )
 from budgets.gum._evaluate import evaluate
-from budgets.gum._functions import sensor_function
 from budgets.gum._limits import limit_value
 from budgets.gum._monte_carlo import MonteCarlo, MonteCarloCancelledError, monte_carlo
 from budgets.gum._result import Coverage, Pair, Result, Row
@@ -19,7 +17,6 @@ from budgets.gum._statement import reported
 from budgets.gum._type_a import TypeA, type_a
 
 __all__ = [
-    "DEEPEST_CHAIN",
     "UNCERTAINTY_KEYS",
     "Budget",
     "Correlation",
@@ -38,6 +35,5 @@ __all__ = [
     "limit_value",
     "monte_carlo",
     "reported",
-    "sensor_function",
     "type_a",
 ]

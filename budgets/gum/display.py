@@ -21,13 +21,11 @@ __all__ = [
     "Column",
     "Run",
     "budget_title",
-    "estimate_decimals",
     "model_runs",
     "notes",
     "quantity_name",
     "result_cells",
     "row_cells",
-    "split_symbol",
     "symbol_runs",
 ]
 

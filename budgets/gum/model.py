@@ -9,20 +9,7 @@ from functools import lru_cache
 from budgets.errors import InputError
 from resources.language import _
 
-__all__ = [
-    "Call",
-    "Model",
-    "Node",
-    "Number",
-    "Power",
-    "Product",
-    "Sum",
-    "Symbol",
-    "checked_symbol",
-    "error_at",
-    "parse_model",
-    "walk",
-]
+__all__ = ["checked_symbol", "parse_model"]
 
 _MOST_CHARACTERS = 10_000
 _DEEPEST = 50
@@ -123,18 +110,23 @@ def parse_model(text: str) -> Model:
     return Model(text, result, expression, tuple(symbols), tuple(functions))
 
 
+def children_of(node: Node) -> list[Node]:
+    """Return the operands of a node, from left to right."""
+    match node:
+        case Sum(terms=parts) | Product(factors=parts):
+            return [part[1] for part in parts]
+        case Power():
+            return [node.base, node.exponent]
+        case Call():
+            return [node.argument]
+    return []
+
+
 def walk(node: Node) -> Iterator[Node]:
     """Yield a node and all below it, from left to right."""
     yield node
-    match node:
-        case Sum(terms=parts) | Product(factors=parts):
-            for part in parts:
-                yield from walk(part[1])
-        case Power():
-            yield from walk(node.base)
-            yield from walk(node.exponent)
-        case Call():
-            yield from walk(node.argument)
+    for child in children_of(node):
+        yield from walk(child)
 
 
 def error_at(position: int, cause: str) -> InputError:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from budgets.gum import Result, sensor_function
-from budgets.gum.model import Call, Node, Number, Power, Product, Sum, Symbol
+from budgets.gum import Result
+from budgets.gum._functions import sensor_function
+from budgets.gum.model import Call, Node, Number, Power, Product, Sum, Symbol, children_of
 from budgets.numbers import format_number
 from budgets.units import ZERO_CELSIUS_K
 from budgets.workbook._curve import local_curve
@@ -61,7 +62,7 @@ class LiveModel:
         return formula if len(formula.text) <= _LONGEST else self._working_cell(_("Part of the model"), formula)
 
     def _evaluate(self, node: Node) -> Formula:
-        children = _children(node)
+        children = children_of(node)
         operands = [self._evaluate(child) for child in children]
         if (isinstance(node, Symbol) and node.name in self._varying) or self._depends_on_rows.intersection(children):
             self._depends_on_rows.add(node)
@@ -139,17 +140,6 @@ class LiveModel:
                 self._differentiate(node.exponent, weight * self._values[node] * call("LN", math.log, base))
             case Call():
                 self._differentiate(node.argument, weight * self._slopes[node])
-
-
-def _children(node: Node) -> list[Node]:
-    match node:
-        case Sum(terms=parts) | Product(factors=parts):
-            return [part[1] for part in parts]
-        case Power():
-            return [node.base, node.exponent]
-        case Call():
-            return [node.argument]
-    return []
 
 
 def _polynomial(coefficients: Sequence[float], x: Formula) -> Formula:

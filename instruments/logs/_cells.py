@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from instruments.logs._names import known_unit
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
-from instruments.logs._stamps import stamp_shape
+from instruments.logs._stamps import ZEROS, stamp_shape
 from resources.language import _
 
 __all__ = ["OVERLOAD", "Kind", "NumberStyle", "cell_kind", "find_number_style", "split_cells", "split_unit"]
@@ -26,7 +26,6 @@ _OVERLOAD_WORD = re.compile(r"[-+]?(?:inf|infinity|ol|ovld|over(?:load|flow|rang
 _MISSING_WORD = re.compile(r"[-+]?nan|n/?a|n\.a\.|null|none|err|error|#[a-z/0]+[!?]|#n/?[av]|##+|[-–—*?]+")
 _WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s][^\d]{0,9})")
 _UNITS_IN_CELLS = ("°C", "°F", "K", "Ω", "kΩ", "V", "mV", "µV", "mA", "%RH")
-_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 class Kind(Enum):
@@ -51,7 +50,7 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 def cell_kind(cell: str) -> Kind:
     """Classify a cell by its spelling alone."""
-    return _kind_of_shape(cell[:80].translate(_ZEROS)) if cell else Kind.EMPTY
+    return _kind_of_shape(cell[:80].translate(ZEROS)) if cell else Kind.EMPTY
 
 
 @lru_cache(maxsize=4096)

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["STAMP", "Shape", "date_fields", "plain_stamp", "read_stamps", "stamp_shape"]
+__all__ = ["STAMP", "ZEROS", "Shape", "date_fields", "plain_stamp", "read_stamps", "stamp_shape"]
 
 STAMP = np.dtype([("date", np.int64), ("seconds", np.float64), ("offset_s", np.float64)])
 """The date's three fields as written, packed (0: none); the time of day; the zone's offset from UTC (NaN: none)."""
@@ -53,7 +53,7 @@ _TIMES_AFTER_DATE = tuple(
     re.compile(r"\.?[ t_,:-]+" + pattern + _AFTER_TIME)
     for pattern in (r"(?P<h>00?)[:.](?P<m>00?)(?:[:.](?P<s>00?))?", r"(?P<h>00)-?(?P<m>00)-?(?P<s>00)")
 )
-_ZEROS = str.maketrans("123456789", "0" * 9)
+ZEROS = str.maketrans("123456789", "0" * 9)
 _LONGEST = 64
 
 
@@ -89,7 +89,7 @@ def plain_stamp(text: str) -> str:
 
 def stamp_shape(text: str) -> Shape | None:
     """Return the spelling of a cell, if it is a date or a time."""
-    return _match(plain_stamp(text).lower().translate(_ZEROS)) if len(text) < _LONGEST else None
+    return _match(plain_stamp(text).lower().translate(ZEROS)) if len(text) < _LONGEST else None
 
 
 def date_fields(date: int) -> tuple[int, int, int]:

@@ -7,6 +7,7 @@ from budgets.errors import InputError
 from budgets.guidelines.rows import normal_row, rectangular_row
 from budgets.gum import Budget
 from budgets.sensors import Sensor
+from budgets.units import ZERO_CELSIUS_K
 from resources.language import N_, _
 
 __all__ = ["TERMS", "Circuit", "meter_limit_ohm", "operating_point"]
@@ -35,7 +36,7 @@ def operating_point(sensor: Sensor, t_c: float | None = None) -> tuple[float, fl
     if sensor.unit != "Ω":
         raise InputError(_("Choose the curve of a resistance thermometer."))
     if t_c is not None:
-        return sensor.signal(t_c), sensor.slope(t_c), t_c + 273.15
+        return sensor.signal(t_c), sensor.slope(t_c), t_c + ZERO_CELSIUS_K
     if sensor.limits_c[0] > 0 or sensor.limits_c[1] < 100 or sensor.slope(0.0) < 0:
         raise InputError(_("Enter the temperature at which this sensor is used."))
     return sensor.signal(0.0), (sensor.signal(100.0) - sensor.signal(0.0)) / 100, _ROOM_K

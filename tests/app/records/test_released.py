@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 from app.procedures.evaluation import calibration_of
-from app.records import ENTRY_KINDS, EquipmentEntry, drifts, restore_backup
+from app.records import EquipmentEntry, drifts, restore_backup
+from app.records._entries import ENTRY_KINDS
 from app.records._job_changes import inputs_of
 from app.records._tables import FORMAT
 from tests.app.records.make_released import FOLDER
