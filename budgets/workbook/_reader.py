@@ -6,6 +6,7 @@ from pathlib import Path
 
 from budgets.errors import InputError
 from budgets.gum import Budget
+from budgets.gum._budget import DEEPEST_CHAIN
 from budgets.workbook._cells import SavedBook
 from budgets.workbook._edited_budget import edited_budget
 from budgets.workbook._edited_sheet import EditedSheet, find_header
@@ -16,7 +17,6 @@ __all__ = ["holds_budget", "read_workbook"]
 
 _HEADER_WITHIN = 40
 _MOST_LINES = 60_000
-_DEEPEST = 20
 
 
 def holds_budget(path: Path) -> bool:
@@ -86,8 +86,8 @@ class _Reader:
 
     def budget(self, name: str) -> Budget:
         """Return a sheet's budget, with those of the sheets that it links to."""
-        if name in self._open or len(self._open) >= _DEEPEST:
-            raise InputError(_("the sheets are linked in a circle, or deeper than {limit}").format(limit=_DEEPEST))
+        if name in self._open or len(self._open) >= DEEPEST_CHAIN:
+            raise InputError(_("the sheets are linked in a circle, or deeper than {limit}").format(limit=DEEPEST_CHAIN))
         if name not in self._done:
             self._open.append(name)
             try:

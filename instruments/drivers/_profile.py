@@ -66,11 +66,6 @@ class Profile(Record):
         return ()
 
     @property
-    def offset_compensated(self) -> bool:
-        """Whether offset compensation or current reversal takes thermal voltages out of resistance readings."""
-        return False
-
-    @property
     def notes(self) -> tuple[str, ...]:
         """Sentences for the user: how well the commands are confirmed, and what to set on the panel."""
         return (_(_CONFIDENCE[self.confidence]), *map(advice_text, self.advice))
@@ -147,6 +142,7 @@ class ReadoutProfile(Profile):
 
     inputs: Channels = Field(("1",), min_length=1)
     compensated: bool = False
+    """Whether offset compensation or current reversal takes thermal voltages out of resistance readings."""
     currents: tuple[Current, ...] = ()
     switch_current: Steps = ()
     setup: Steps = ()
@@ -208,10 +204,6 @@ class ReadoutProfile(Profile):
     @property
     def currents_ma(self) -> tuple[float, ...]:
         return tuple(current.ma for current in self.currents)
-
-    @property
-    def offset_compensated(self) -> bool:
-        return self.compensated
 
 
 class HeatSourceProfile(Profile):

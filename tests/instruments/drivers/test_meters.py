@@ -50,7 +50,7 @@ def keysight(key, settings, function):
 def test_keysight_multimeters(key, channel, settings, function, value):
     start, check = keysight(key, settings, function)
     assert scans(key, f"{start}{check}\nREAD? -> +1.20000000E-02", [channel]) == [value]
-    assert profiles()[key].offset_compensated == (key == "keysight-34465a")
+    assert profiles()[key].compensated == (key == "keysight-34465a")
 
 
 def test_volts_from_a_meter_that_restarted_are_not_taken_for_ohms():
