@@ -47,7 +47,7 @@ def log_findings(data: JobData, task: Task) -> Iterator[Finding]:
         return
     devices, tolerance_k = {device.uid for device in data.job.devices}, gate_of(data.job).tolerance_k or 0.0
     for channel in logged:
-        device = channel.key if channel.key in devices else ""
+        device = owner if (owner := channel.key.partition("/")[0]) in devices else ""
         try:
             readings = data.readings(task, channel.key)
             doubts = list(_doubts(task, readings, tolerance_k)) if channel.gives_temperature else []
@@ -64,7 +64,7 @@ def log_notes(data: JobData, device: Device, tasks: Sequence[Task]) -> Iterator[
     others = {each.uid for each in data.job.devices} - {device.uid}
     tasks = [task for task in tasks if data.measured(task.key)]
     names = {each.key: each.name for task in tasks for each in task.channels if each.by == "log"}
-    logs = [data.logs[key] for key in names if key in data.logs and key not in others]
+    logs = [data.logs[key] for key in names if key in data.logs and key.partition("/")[0] not in others]
     if not logs:
         return
     topic = _("Readings")
@@ -80,6 +80,9 @@ def log_notes(data: JobData, device: Device, tasks: Sequence[Task]) -> Iterator[
         else:
             continue
         yield Note(topic, text.format(file=log.file, offset=format_number(log.clock_offset_s, sign=True)))
+    for task in tasks:  # the procedure's own note on the sequence does not know of these
+        if (attempt := data.measured(task.key)) and attempt.opened_by == "log":
+            yield from (Note(_("Sequence"), text.format(task=task.title)) for text in _history(data, task, attempt))
     if by_hand := [task.title for task in tasks if (each := data.measured(task.key)) and each.spans[-1].by_hand]:
         text = _("The technician, not the stability gate, chose the averaged span for: {tasks}.")
         yield Note(_("Stability"), text.format(tasks="; ".join(by_hand)))
@@ -107,7 +110,7 @@ def _history(data: JobData, task: Task, attempt: Attempt) -> Iterator[str]:
     if not place:
         return
     (before, (_start_s, left_s)), (start_s, _end_s) = spans[place - 1], spans[place][1]
-    if start_s <= left_s:
+    if start_s <= left_s and "/turn" not in before.task + task.key:  # a turn gives no result
         yield _("{task} shares its readings with the measurement before it.")
     lead, log = task.channels[0], data.logs.get(task.channels[0].key)
     if log is None or before.setpoint_c is None or task.setpoint_c is None or start_s <= left_s:

@@ -153,7 +153,8 @@ def _edited(generated: Budget, edits: Sequence[BudgetEdit]) -> Budget:
 
 
 def _applied(budget: Budget, edit: BudgetEdit, generated: Budget) -> Budget:
-    figures = {row.symbol: _figures(row) for row in generated.quantities if row.symbol in edit.measured}
+    """An edit of a typed figure or a default does not reach a row that is measured, there or by now."""
+    figures = {row.symbol: _figures(row) for row in generated.quantities if row.origin == "measured"}
     changes = {symbol: row for symbol, row in edit.rows.items() if figures.get(symbol) == edit.measured.get(symbol)}
     rows = {
         row.symbol: row.changed(**changes[row.symbol]) if row.symbol in changes else row for row in budget.quantities

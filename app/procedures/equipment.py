@@ -156,6 +156,10 @@ class Matching(Record):
     ] = None
     low_ohm: Annotated[float | None, Field(gt=0), Ask(N_("Lower resistor"), "Ω")] = None
     high_ohm: Annotated[float | None, Field(gt=0), Ask(N_("Higher resistor"), "Ω")] = None
+    expanded_ohm: Annotated[
+        _Size, Ask(_CALIBRATION, "Ω", "mΩ", N_("Of the corrected resistance. Left empty, the meter's own holds."))
+    ] = None
+    k: _CoverageFactor = 2.0
 
 
 class _Readout(Equipment):

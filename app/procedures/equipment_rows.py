@@ -50,6 +50,8 @@ def figures_of(item: Equipment, unit: str) -> Figures:
     figures: Figures | None = getattr(item, _FUNCTIONS[unit], None)
     if figures is None:
         raise InputError(_("{item}: enter its figures for {unit}.").format(item=item.label, unit=unit))
+    if unit == "Ω" and isinstance(item, Meter) and item.matching and item.matching.expanded_ohm is not None:
+        return figures.changed(expanded=f"{item.matching.expanded_ohm!r} Ω", k=item.matching.k)
     return figures
 
 

@@ -1,6 +1,6 @@
 """Evaluating a job: the verdict on each step, and each device's results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,7 +14,7 @@ from app.procedures.results import Calibration
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
 from budgets.errors import InputError
-from budgets.gum import evaluate
+from budgets.gum import Result, evaluate
 from resources.language import _, ngettext
 
 __all__ = ["StepState", "calibration_of", "obstacles", "step_state"]
@@ -166,8 +166,8 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     for step in data.procedure.steps_of(data.job):
         findings += (
             finding._replace(text=f"{_(step.title)}: {finding.text}")
-            for finding in step_state(data, step).findings
-            if finding.device in ("", device.uid) and finding.level not in ("good", "note")
+            for finding in _own_findings(data, step_state(data, step), device)
+            if finding.level not in ("good", "note")
         )
         if step.key in data.job.skipped:
             conditions.append(Note(_(step.title), _skip_text(data, step)))
@@ -175,7 +175,8 @@ def _calibration(data: JobData, device: Device) -> Calibration:
             conditions += step.notes(data, device)
         except InputError as error:
             findings.append(Finding("open", f"{_(step.title)}: {error}"))
-    tasks = [task for step in data.procedure.steps_of(data.job) for task in step_state(data, step).tasks]
+    states = (step_state(data, step) for step in data.procedure.steps_of(data.job))
+    tasks = [task for state in states for task in state.tasks if task.serves(device.uid)]
     conditions += log_notes(data, device, tasks)
     by_hand = [task.title for task in tasks if (attempt := data.measured(task.key)) and attempt.opened_by == "hand"]
     if calibration.points and by_hand:
@@ -184,10 +185,25 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     findings += (
         Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
     )
-    statements = (*calibration.statements, *_lowered_notes(calibration), *_scope_notes(data, calibration))
+    statements = (
+        *calibration.statements,
+        *_lowered_notes(calibration),
+        *_overwritten_notes(calibration),
+        *_scope_notes(data, calibration),
+    )
     return replace(
         calibration, conditions=_merged(conditions), statements=statements, findings=tuple(dict.fromkeys(findings))
     )
+
+
+def _own_findings(data: JobData, state: StepState, device: Device) -> list[Finding]:
+    """A measurement that only other devices need does not hold this one's certificate up."""
+    findings = [finding for finding in state.findings if finding.device in ("", device.uid)]
+    if state.measured == len(state.tasks):
+        return findings
+    of_all = data.once(("lacking", state.step.key), lambda: _task_findings(data, state.tasks))
+    own = _task_findings(data, [task for task in state.tasks if task.serves(device.uid)])
+    return [*(finding for finding in findings if finding not in of_all), *own]
 
 
 def _lowered_notes(calibration: Calibration) -> list[Note]:
@@ -202,6 +218,27 @@ def _lowered_notes(calibration: Calibration) -> list[Note]:
                     places.setdefault(row.quantity.name or row.symbol, []).append(case.title)
     text = _("The contribution “{name}” was lowered or taken out by hand. This applies to: {results}.")
     return [Note(_("Budget"), text.format(name=name, results="; ".join(own))) for name, own in places.items()]
+
+
+def _overwritten_notes(calibration: Calibration) -> list[Note]:
+    """A value that was typed over a measured one must not pass for a reading."""
+    places: dict[str, list[str]] = {}
+    for case in calibration.cases:
+        if case.result.budget != case.generated:
+            for name in _overwritten(evaluate(case.generated), case.result):
+                places.setdefault(name, []).append(case.title)
+    text = _("The measured value “{name}” was changed by hand. This applies to: {results}.")
+    return [Note(_("Budget"), text.format(name=name, results="; ".join(own))) for name, own in places.items()]
+
+
+def _overwritten(generated: Result, edited: Result) -> Iterator[str]:
+    now = {row.symbol: row for row in (*edited.rows, *edited.constants)}
+    for row in generated.rows:
+        if row.quantity.origin == "measured" and (other := now.get(row.symbol)):
+            if row.source and other.source:
+                yield from _overwritten(row.source, other.source)
+            elif (row.estimate, row.estimate_unit) != (other.estimate, other.estimate_unit):
+                yield row.quantity.name or row.symbol
 
 
 def _scope_notes(data: JobData, calibration: Calibration) -> list[Note]:

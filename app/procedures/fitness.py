@@ -5,7 +5,7 @@ import datetime
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
-from app.procedures.equipment import Bridge, Equipment, ReferenceThermometer, Thermostat
+from app.procedures.equipment import Bridge, Equipment, Meter, ReferenceThermometer, Thermostat
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
@@ -69,9 +69,11 @@ def recalibration_years(item: Equipment) -> tuple[int, int] | None:
 def due_date(item: Equipment) -> datetime.date | None:
     """Return the due date as entered, or else by the shortest interval, since a longer one takes a history."""
     years = recalibration_years(item)
-    if item.due_on or not (years and item.calibrated_on):
+    matched_on = item.matching.matched_on if isinstance(item, Meter) and item.matching else None
+    since = item.calibrated_on or matched_on
+    if item.due_on or not (years and since):
         return item.due_on
-    return months_later(item.calibrated_on, 12 * years[0])
+    return months_later(since, 12 * years[0])
 
 
 def months_later(day: datetime.date, months: int) -> datetime.date:

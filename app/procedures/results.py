@@ -49,6 +49,8 @@ class Point:
     """Reading minus reference, in ``unit``, or in K where that is °C. The case's U is in the same unit."""
     slope: float = 1.0
     """Signal per kelvin."""
+    tangent: float | None = None
+    """The same for U, at the reference temperature, where ``slope`` is a chord of a bent curve."""
     resolution: float | None = None
     """The reading is reported at least this finely."""
     assessment: "Assessment | None" = None
@@ -59,13 +61,18 @@ class Point:
         return self.deviation / self.slope
 
     @property
+    def u_per_k(self) -> float:
+        """How much of U makes one kelvin."""
+        return abs(self.tangent or self.slope)
+
+    @property
     def expanded_k(self) -> float:
         """U as a temperature."""
-        return self.case.result.U / abs(self.slope)
+        return self.case.result.U / self.u_per_k
 
     def reported_k(self, sign: int = 1, *, always_up: bool) -> tuple[Decimal, Decimal]:
         """Return the deviation, or with -1 the correction, and U in kelvin as they are printed."""
-        least_k = self.case.result.cmc and self.case.result.cmc / abs(self.slope)
+        least_k = self.case.result.cmc and self.case.result.cmc / self.u_per_k
         return reported(sign * self.deviation_k, self.expanded_k, least_k, always_up=always_up)
 
 

@@ -129,6 +129,12 @@ class Task:
     averaging_s: float | None = None
     typed_readings: int | None = None
     """These two replace the job's settings."""
+    only_for: tuple[str, ...] = ()
+    """The uids of the devices whose results need it, where the others can do without."""
+
+    def serves(self, device_uid: str) -> bool:
+        """Tell whether it is part of a device's calibration."""
+        return not self.only_for or device_uid in self.only_for
 
     @property
     def wiring(self) -> dict[str, tuple[str, str]]:

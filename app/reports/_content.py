@@ -40,10 +40,10 @@ class Content:
     def period(self) -> tuple[datetime.date, datetime.date] | None:
         """The first and last day of measuring, in local time."""
         try:
-            spans = [span for attempt in self.data.used_attempts() if (span := attempt.average)]
+            attempts = [self.data.measured(task.key) for task in self.data.plan if task.serves(self.device.uid)]
         except InputError:
             return None
-        days = [datetime.date.fromtimestamp(time_s) for span in spans for time_s in span]
+        days = [datetime.date.fromtimestamp(time_s) for each in attempts if each for time_s in each.average or ()]
         return (min(days), max(days)) if days else None
 
     @cached_property
@@ -127,6 +127,8 @@ class Content:
             found.append(_("Enter the customer's address."))
         if self.period and order.received_on and order.received_on > self.period[0]:
             found.append(_("The date of receipt lies after the first measurement."))
+        if self.period and self.data.used_logs and not self.data.simulated and self.period[1] > datetime.date.today():
+            found.append(_("The measurements are dated in the future. Check the log's dates and its clock offset."))
         if self.period and self.inputs.recalibrate_by and self.inputs.recalibrate_by <= self.period[1]:
             found.append(_("The date for recalibration must lie after the last measurement."))
         found += (

@@ -74,7 +74,7 @@ def _point_figures(point: Point, cells: BudgetCells, sign: int) -> list[TableVal
     )
     return [
         *(reference, reading, point.unit, stated, cells.U, result.uncertainty_unit),
-        *(stated_k, cells.U.scaled(1 / abs(point.slope)), cells.k),
+        *(stated_k, cells.U.scaled(1 / point.u_per_k), cells.k),
         point.assessment.outcome.label if point.assessment else None,
     ]
 

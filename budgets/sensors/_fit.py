@@ -40,6 +40,7 @@ _EQUATIONS = {
     "steinhart-hart": "1/T = A + B·ln(R/Ω) + C·ln³(R/Ω)",
 }
 _RESISTANCES = {"r0": "R0", "r_tpw": "R(273.16 K)"}
+_UNITS = {"cvd": {"a": "°C⁻¹", "b": "°C⁻²", "c": "°C⁻⁴"}, "steinhart-hart": dict.fromkeys("abc", "K⁻¹")}
 _C_BELOW_C = -5.0  # above this, the C term of platinum is worth less than 0.02 mK and a fit would put noise in it
 _SUSPECT_RESIDUAL_K = 0.5
 _MOST_POINTS = 100_000
@@ -65,14 +66,21 @@ class CurveFit:
 
     @property
     def coefficient_rows(self) -> list[tuple[str, str]]:
-        """The coefficients for people: each symbol with its value."""
-        lettered = self.sensor.kind in ("cvd", "steinhart-hart")
+        """The coefficients for people: each symbol with its value and unit."""
+        lettered = self.sensor.kind in _UNITS
         return [
-            (_RESISTANCES[key], f"{format_coefficient(value)} Ω")
-            if key in _RESISTANCES
-            else (key.upper() if lettered else key, format_coefficient(value))
+            (
+                _RESISTANCES.get(key, key.upper() if lettered else key),
+                f"{format_coefficient(value)} {self._unit_of(key)}".rstrip(),
+            )
             for key, value in self.coefficients.items()
         ]
+
+    def _unit_of(self, key: str) -> str:
+        if isinstance(self.sensor, Polynomial):
+            power = int(key[1:])
+            return self.sensor.unit + (f"·°C⁻{'¹²³⁴⁵⁶⁷⁸⁹'[power - 1]}" if power else "")
+        return "Ω" if key in _RESISTANCES else _UNITS.get(self.sensor.kind, {}).get(key, "")
 
     @property
     def residual_table(self) -> Table:

@@ -26,7 +26,7 @@ def paste(view, text):
 def test_paste_change_the_curve_and_save(view, qtbot, tmp_path, monkeypatch):
     paste(view, POINTS)
     qtbot.waitUntil(lambda: view.fit() is not None, timeout=PATIENCE_MS)
-    assert view.findChild(QTableWidget, "coefficients").item(1, 1).text() == "3.9083E-03"
+    assert view.findChild(QTableWidget, "coefficients").item(1, 1).text() == "3.9083E-03 °C⁻¹"
     assert view.findChild(QTableWidget, "residuals").rowCount() == 5
     choose(view.findChild(QComboBox, "kind"), "ITS-90")
     assert view.fit() is None

@@ -124,6 +124,7 @@ def task_of(job: Job, key: str, resistor: StandardResistor) -> Task:
         setup=_("Connect {resistor} to {meter} with four wires, and to nothing else.").format(**names),
         hands=(Hand(f"{meter.uid}/{channel.input}", "connect", resistor.uid),),
         wait_s=job.inputs(Comparison).wait_s,
+        only_for=() if channel.is_reference else (key,),
     )
 
 

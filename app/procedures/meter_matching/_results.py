@@ -9,7 +9,7 @@ from functools import partial
 from typing import Literal
 
 from app.procedures.equipment import Matching, Meter, StandardResistor
-from app.procedures.equipment_rows import figure_row, figures_of, require
+from app.procedures.equipment_rows import figure_row, require
 from app.procedures.findings import Note
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
@@ -77,7 +77,7 @@ def outcome_of(data: JobData, device: MatchedMeter) -> Outcome:
 
 
 def matched(data: JobData, device: MatchedMeter) -> Meter:
-    """Return a device's meter with the new matching, whose U takes the place of its calibration's."""
+    """Return a device's meter with the new matching and its U."""
     job, outcome = data.job, outcome_of(data, device)
     meter, reference, worst = meter_of(job, device.uid), meter_of(job, REFERENCE), outcome.worst.case.result
     name = " ".join(dict.fromkeys(filter(None, (reference.label, reference.serial))))
@@ -90,10 +90,10 @@ def matched(data: JobData, device: MatchedMeter) -> Meter:
         "range_ohm": device.range_ohm,
         "low_ohm": round(outcome.points[0].reading, 3),
         "high_ohm": round(outcome.points[1].reading, 3),
+        "expanded_ohm": float(reported(0.0, worst.U, worst.cmc, always_up=True)[1]),
+        "k": round(worst.k, 2),
     }
-    expanded = reported(0.0, worst.U, worst.cmc, always_up=True)[1]
-    figures = figures_of(meter, "Ω").changed(expanded=f"{expanded:f} Ω", k=round(worst.k, 2))
-    return meter.changed(matching=Matching.checked(matching), resistance=figures)
+    return meter.changed(matching=Matching.checked(matching))
 
 
 def calibration(data: JobData, device: MatchedMeter) -> Calibration:

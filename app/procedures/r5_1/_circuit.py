@@ -181,7 +181,25 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
     return [_emf_row(data, device, t_c), *further]
 
 
+def _set_aside_findings(data: JobData, device: Thermometer) -> Iterator[Finding]:
+    """Object to a typed change, or none, that hides a reversal which was measured in this job."""
+    attempts = (each for each in data.attempts if each.task.startswith("reversed/") and each.average)
+    if _is_reversed(data, device) or not any(device.uid in each.channels for each in attempts):
+        return
+    checks = entered(data, CircuitChecks, device)
+    job = data.job.with_inputs(entered(data, Circuit).changed(reversal=True))
+    try:
+        found_k = _reversal_k(data.with_job(job.with_inputs(checks.changed(reversal_k=None), device)), device)
+    except InputError:
+        return
+    if found_k is not None:
+        text = _("Its reversal was measured as {found}, but that is not used. Use the measurement, or take it again.")
+        level: Literal["open", "warning"] = "open" if abs(found_k) > abs(checks.reversal_k or 0.0) else "warning"
+        yield Finding(level, text.format(found=kelvin(found_k)))
+
+
 def _check_device(data: JobData, device: Thermometer) -> Iterator[Finding]:
+    yield from _set_aside_findings(data, device)
     checks, limit_k = entered(data, CircuitChecks, device), _NOTICEABLE * data.job.order.target_u_k
     usual_ma = next(iter(switchable_ma(data, device)), None)
     if usual_ma and abs(usual_ma / current_ma(data, device) - 1) > 0.01:

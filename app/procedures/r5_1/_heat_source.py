@@ -1,5 +1,6 @@
 """Clause 7: how even and steady each heat source is, from its record or from a survey in this job."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, NamedTuple
@@ -19,7 +20,7 @@ from app.procedures.r5_1._stations import Station, by_source
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
-from app.procedures.wording import celsius, in_mk
+from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.fields import Ask, asked_fields
@@ -166,7 +167,7 @@ def _series(data: JobData, station: Station) -> _Series:
 
     def task(name: str, title: str, sentence: str, *hands: Hand) -> Task:
         key = f"survey/{station.key}/{_fluid(source).casefold()}/{name}"
-        named = replace(usual, key=key, title=title.format(**names))
+        named = replace(usual, key=key, title=title.format(**names), only_for=())
         return varied(named, sentence.format(**names), (Hand(moved.uid, "bore", 1), *hands))
 
     aside = []
@@ -251,7 +252,25 @@ def _sources(data: JobData) -> list[list[Station]]:
     return [own for own in groups if not _is_waiting(data, own[0].place)]
 
 
+def _set_aside_findings(data: JobData) -> Iterator[Finding]:
+    """Object to figures from the bench that hide a survey which was made in this job, and then switched off."""
+    survey = entered(data, Survey)
+    if survey.measure or not any(each.task.startswith("survey/") and each.average for each in data.attempts):
+        return
+    yield Finding("warning", _("A survey was measured in this job, but is not used."))
+    surveyed = data.with_job(data.job.with_inputs(survey.changed(measure=True)))
+    text = _("{point}: the survey gave {found} for “{entry}”, more than the bench has. Use it, or take it again.")
+    with contextlib.suppress(InputError):  # an unfinished survey gives no figures
+        for series in _all_series(surveyed):
+            line = _result(surveyed, series)
+            for field, figure_k in _figures(data, series.station).items():
+                if (found_k := getattr(line, field) or 0.0) > figure_k + 1e-6:
+                    entry = _(asked_fields(Characterisation)[field].label)
+                    yield Finding("open", text.format(point=series.station.title, found=kelvin(found_k), entry=entry))
+
+
 def _check(data: JobData) -> Iterator[Finding]:
+    yield from _set_aside_findings(data)
     for own in _sources(data):
         try:
             for station in own:

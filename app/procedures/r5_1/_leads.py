@@ -72,6 +72,7 @@ def loop_tasks(data: JobData) -> list[Task]:
             hands=tuple(Hand(device.uid, "connect", f"{device.uid}/loop") for device in devices),
             wait_s=10.0,
             averaging_s=60.0,
+            only_for=tuple(device.uid for device in devices),
         )
         return [task] if devices else []
 

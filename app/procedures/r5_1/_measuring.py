@@ -263,5 +263,6 @@ def _task(
         source=source,
         setpoint_c=station.t_c,
         mounted=uids,
+        only_for=tuple(device.uid for device in read),
         **details,
     )

@@ -62,6 +62,7 @@ def _with_returns(data: JobData, tasks: Sequence[Task]) -> Iterator[Task]:
                     [device for device in staying if device not in frail],
                     key=f"return/{task.key}",
                     step=task.step,
+                    only_for=task.only_for,
                     title=_("{place} to {temperature}").format(**names),
                     setup=_("Keep {items} out of {place} until it is at {temperature}.").format(**names),
                 )
@@ -95,6 +96,7 @@ def _as_left(data: JobData) -> Iterator[Task]:
         wait_s=0.0,
         averaging_s=1.0,
         typed_readings=1,
+        only_for=tuple(device.uid for device in adjusted),
     )
     for station in stations(data):
         yield from point_tasks(data, station, as_left=True)

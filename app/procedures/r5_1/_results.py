@@ -8,7 +8,6 @@ from app.procedures.equipment import Bridge
 from app.procedures.equipment_rows import bridge_rows, figure_row, figures_of, readout_of, require
 from app.procedures.findings import Finding
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._leads import lead_correction_ohm
 from app.procedures.r5_1._measuring import (
     after_adjustment,
     channel_of,
@@ -138,7 +137,7 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
     if is_adjusted(data, device):
         title = (_("{point}, as left") if as_left else _("{point}, as found")).format(point=title)
     step_1 = reference_temperature(data, station, task)
-    slope = _chord_slope(device, step_1.value, readings.mean + lead_correction_ohm(data, device))
+    slope = slope_of(device, step_1.value)
     rows = [*data.rows(device, station.t_c).values(), *readout_rows(data, device, readings.mean)]
 
     def evaluated(rows: Sequence[Quantity], slope: float) -> Case:
@@ -155,8 +154,8 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
     reference_c = next((row.estimate for row in case.result.rows if row.symbol == "T_S"), step_1.value)
     curve = device.curve
     reading = case.result.value + (curve.signal(reference_c) if curve else reference_c)
-    if not math.isclose(edited_slope := _chord_slope(device, reference_c, reading), slope, rel_tol=1e-6):
-        case, slope = evaluated(rows, edited_slope), edited_slope  # a hand edit has moved an end of the chord
+    if not math.isclose(edited_slope := slope_of(device, reference_c), slope, rel_tol=1e-6):
+        case, slope = evaluated(rows, edited_slope), edited_slope  # a hand edit has moved the reference temperature
     steps = (row for row in case.result.rows if row.symbol.endswith("_Res") and row.unit in (device.unit, "K"))
     return Point(
         case=case,
@@ -166,7 +165,8 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
         reading=reading,
         unit=device.unit,
         deviation=case.result.value,
-        slope=slope,
+        slope=_chord_slope(device, reference_c, reading),
+        tangent=slope,
         resolution=next((2 * row.stated for row in steps), None),
     )
 

@@ -181,7 +181,9 @@ def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Ta
         raise InputError(_("The heat treatment needs a heat source on the bench, with its limits."))
     source = max(sources, key=lambda each: each.highest_c or 0.0)
     t_c = r5_1.annealing_c(round(range_c(data)[1]), min(item.limits_c[1] or 0.0 for item in (source, *devices)))
-    digest = hashlib.sha256(" ".join(sorted(device.uid for device in devices)).encode()).hexdigest()[:8]
+    # A device that was taken out of the job afterwards does not undo the treatment of the others.
+    uids = {device.uid for device in devices} | (_treated(data, number) - data.job.items.keys())
+    digest = hashlib.sha256(" ".join(sorted(uids)).encode()).hexdigest()[:8]
     setup = _("Have {items} in {place}. Take the standards and all other thermometers out.")
     return source_task(
         data,
@@ -193,6 +195,7 @@ def _treatment(data: JobData, number: int, devices: Sequence[Thermometer]) -> Ta
         title=_("Heat treatment {number} at {temperature}").format(number=number, temperature=celsius(t_c)),
         setup=setup.format(items=all_labels(data, devices), place=source.label),
         wait_s=entered(data, Stability).annealing_s,
+        only_for=tuple(device.uid for device in devices),
     )
 
 

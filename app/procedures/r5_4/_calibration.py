@@ -84,7 +84,8 @@ def _properties_table(data: JobData, points: Sequence[Point]) -> Table:
 
     def cell(point: Point, symbol: str) -> Cell:
         row = next((row for row in point.case.result.rows if row.symbol == symbol), None)
-        return in_mk(row.stated * row.unit_factor if row and row.quantity.enabled else None)
+        is_half_width = row and row.quantity.enabled and row.quantity.half_width
+        return in_mk(row.stated * row.unit_factor if row and is_half_width else None)
 
     shown = [effect for effect in effects(data) if not effect.absent(data)]
     rows = tuple((point.case.title, *(cell(point, effect.symbol) for effect in shown)) for point in points)
@@ -102,16 +103,18 @@ def _conditions(data: JobData) -> Iterator[Note]:
         _("Diameter of bore 1"): block.bore_mm,
         _("Diameter of the standard"): standard.diameter_mm,
     }
-    yield Note(_("Insert"), block.insert.strip())
+    yield Note(_("Insert"), block.insert.strip() or _("Not stated"))
     yield from (Note(topic, f"{format_number(mm)} mm") for topic, mm in sizes.items() if mm is not None)
 
 
 def _statements(data: JobData) -> Iterator[Note]:
     points_c = set_up_of(data).points_c
-    text = _("The results hold only from {low} to {high}, and with this insert.")
+    text = _("The results hold only from {low} to {high}.")
     if len(points_c) == 1:
-        text = _("The results hold only at {low}, and with this insert.")
+        text = _("The results hold only at {low}.")
     sentences = [text.format(low=celsius(points_c[0]), high=celsius(points_c[-1]))]
+    if set_up_of(data).block.insert.strip():
+        sentences.append(_("They hold only with the insert named."))
     if AXIAL.measured_at_c(data):
         zone = _("The measuring zone reaches {height} mm up from the bottom of the bores.")
         sentences.append(zone.format(height=format_number(max(data.job.inputs(Axial).heights_mm, default=0.0))))

@@ -43,6 +43,16 @@ def _minutes(data: JobData) -> str:
     return format_number(round(data.job.inputs(Stability).duration_s / 60, 1))
 
 
+def _recorded_minutes(readings: Readings) -> int:
+    """The setting may have been changed since, so the readings' own times decide."""
+    return round(float(np.ptp(readings.times_s)) / 60)
+
+
+def _method(data: JobData) -> str:
+    recorded = [_recorded_minutes(_readings(data, t_c)) for t_c in STABILITY.finished_c(data)]
+    return _("The settled block was recorded for {minutes} min.").format(minutes=min(recorded)) if recorded else ""
+
+
 def _tasks(data: JobData, t_c: float) -> list[Task]:
     task = set_up_of(data).task("stability", "record", _("in time"), t_c)
     task = replace(task, averaging_s=data.job.inputs(Stability).duration_s, typed_readings=_FEWEST_READINGS + 1)
@@ -67,8 +77,8 @@ def _evaluate(data: JobData, t_c: float) -> Figure:
     if reason := next((span.discarded for span in readings.attempt.spans if span.discarded), ""):
         text = _("An earlier record was thrown away ({reason}). If the block was the cause, this figure is too small.")
         doubt = text.format(reason=reason)
-    note = _("The largest departure from the mean in {minutes} min: DKD-R 5-4, 3.4.").format(minutes=_minutes(data))
-    return Figure(wander_k(readings), wander_k(readings), note, doubt)
+    note = _("The largest departure from the mean in {minutes} min: DKD-R 5-4, 3.4.")
+    return Figure(wander_k(readings), wander_k(readings), note.format(minutes=_recorded_minutes(readings)), doubt)
 
 
 def _exhibits(data: JobData) -> list[Chart]:
@@ -90,7 +100,7 @@ STABILITY = Effect(
     inputs=Stability,
     tasks=_tasks,
     evaluate=_evaluate,
-    method=lambda data: _("The settled block was recorded for {minutes} min.").format(minutes=_minutes(data)),
+    method=_method,
     exhibits=_exhibits,
 )
 STABILITY_STEP = STABILITY.step(

@@ -9,6 +9,7 @@ from pydantic import Field
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
+from app.procedures.measurements import Attempt
 from app.procedures.r5_4._set_up import set_up_of
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
@@ -160,8 +161,36 @@ class Effect:
             figures[line.t_c] = Figure(line.half_width_k(line.value_k), line.value_k, note)
         return dict(sorted(figures.items()))
 
+    def _set_aside(self, data: JobData) -> list[Attempt]:
+        """Return what was measured for it and is no longer asked for. A series repeats points of its own accord."""
+        if self.key == "falling" and self.measured_at_c(data):
+            return []
+        wanted = {task.key for t_c in self.measured_at_c(data) for task in self.tasks(data, t_c)}
+        prefix = f"{self.key}/{set_up_of(data).block.uid}/"
+        own = (each for each in data.attempts if each.task.startswith(prefix) and each.task not in wanted)
+        return [each for each in own if each is data.measured(each.task)]
+
+    def _set_aside_findings(self, data: JobData) -> Iterator[Finding]:
+        if not (unused := self._set_aside(data)):
+            return
+        titles = "; ".join(dict.fromkeys(each.title for each in unused))
+        yield Finding("warning", _("These measurements were taken, but are not used: {tasks}.").format(tasks=titles))
+        survey, points_c = data.job.inputs(self.inputs), set_up_of(data).points_c
+        if not survey.typed:
+            return
+        try:
+            measured = self.figures(data.with_job(data.job.with_inputs(survey.changed(typed=False))))
+        except InputError:
+            return
+        text = _("{point}: ±{found} was measured, more than the typed figure. Use the measurement, or take it again.")
+        for t_c, figure in measured.items():
+            is_used = points_c[0] <= t_c <= points_c[-1]
+            if is_used and 0.99 * figure.half_width_k > self.figure_at(data, t_c).half_width_k:
+                yield Finding("open", text.format(point=celsius(t_c), found=kelvin(figure.half_width_k)))
+
     def _check(self, data: JobData) -> Iterator[Finding]:
         survey, points_c = data.job.inputs(self.inputs), set_up_of(data).points_c
+        yield from self._set_aside_findings(data)
         if reason := self.absent(data):
             yield Finding("good", reason)
             return
@@ -182,7 +211,10 @@ class Effect:
 
     def _notes(self, data: JobData, block: object) -> list[Note]:
         survey, text = data.job.inputs(self.inputs), self.absent(data)
-        if not text and survey.typed:
+        if not self.measured_at_c(data) and self._set_aside(data):
+            text = text or _("The figures come from: {source}").format(source=survey.source)
+            text = " ".join((_("Measurements were taken, but are not used."), text))
+        elif not text and survey.typed:
             text = _("Not measured in this calibration. The figures come from: {source}").format(source=survey.source)
         elif not text:
             temperatures = "; ".join(map(celsius, self.measured_at_c(data)))

@@ -103,6 +103,7 @@ def _tasks(job: Job, device: Instrument, span: Range) -> Iterator[Task]:
             wait_s=max(timing.wait_s, timing.terminals_wait_s) if is_rewired else timing.wait_s,
             averaging_s=timing.averaging_s,
             typed_readings=timing.typed_readings,
+            only_for=(device.uid,),
         )
         if isinstance(source := equipment[0], SignalSource):
             yield replace(task, output=_output(job, device, span, source, t_c))

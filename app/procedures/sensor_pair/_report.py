@@ -10,7 +10,7 @@ from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.results import Calibration, results_table
 from app.procedures.sensor_pair._plan import Mounting, SensorPair, channels_of, heat_source
-from app.procedures.sensor_pair._results import Outcome, is_measured, outcome_of, points_of
+from app.procedures.sensor_pair._results import Outcome, is_measured, outcome_of, points_of, reached_c
 from app.procedures.wording import celsius, in_mk
 from budgets.exhibits import Chart, Column, Curve, Table
 from budgets.guidelines.lab_note import SLOPE_TOLERANCES, one_point_limit_k
@@ -116,7 +116,7 @@ def _statements(pair: SensorPair, outcome: Outcome) -> Iterator[Note]:
     figures = {
         "low": celsius(outcome.range_c[0]),
         "high": celsius(outcome.range_c[1]),
-        "working": celsius(outcome.working.nominal_c),
+        "working": celsius(reached_c(outcome.working)),
         "expanded": format_decimal(result.rounded[1].scaleb(3)),
         "k": format_number(result.k, decimals=2),
         "name": pair.tolerance,

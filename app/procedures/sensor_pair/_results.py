@@ -19,9 +19,10 @@ from budgets.guidelines.r5_1 import worst_neighbour
 from budgets.guidelines.rows import constant_row, rectangular_row
 from budgets.gum import Quantity
 from budgets.numbers import format_number
+from budgets.sensors import CALIBRATION_MARGIN_K
 from resources.language import _
 
-__all__ = ["Outcome", "gradient_rows", "is_measured", "meter_rows", "outcome_of", "points_of"]
+__all__ = ["Outcome", "gradient_rows", "is_measured", "meter_rows", "outcome_of", "points_of", "reached_c"]
 
 _PLAUSIBLE_K = 5.0
 _FEWEST_PAIRED = 2
@@ -92,6 +93,12 @@ def outcome_of(data: JobData, pair: SensorPair) -> Outcome:
     return data.once(("pair", pair.uid), lambda: _outcome(data, pair))
 
 
+def reached_c(point: Point) -> float:
+    """Return a point's set temperature, or what sensor A read if the heat source did not get there."""
+    is_near = abs(point.reference_c - point.nominal_c) <= CALIBRATION_MARGIN_K
+    return point.nominal_c if is_near else round(point.reference_c, 1)
+
+
 def _outcome(data: JobData, pair: SensorPair) -> Outcome:
     pairing, points, sensor = data.job.inputs(Pairing), points_of(data, pair), pair.sensor
     a_ohm = [sensor.signal(point.reference_c) for point in points]
@@ -108,10 +115,10 @@ def _outcome(data: JobData, pair: SensorPair) -> Outcome:
         for method, correction in corrections.items()
     }
     if len(points) > 1:
-        range_c = points[0].nominal_c, points[-1].nominal_c
+        range_c = reached_c(points[0]), reached_c(points[-1])
         limit_k, note = max(map(abs, remaining_k[pairing.method])), _("The largest at the calibration points.")
     else:
-        range_c = points[0].nominal_c - pairing.within_k, points[0].nominal_c + pairing.within_k
+        range_c = reached_c(points[0]) - pairing.within_k, reached_c(points[0]) + pairing.within_k
         limit_k = lab_note.one_point_limit_k(lab_note.SLOPE_TOLERANCES[pair.tolerance], pairing.within_k)
         note = _("Lab note, eq. (49), for class {name}.").format(name=pair.tolerance)
     chosen = corrections[pairing.method]
@@ -126,6 +133,11 @@ def _outcome(data: JobData, pair: SensorPair) -> Outcome:
 def _point(data: JobData, pair: SensorPair, task: Task) -> Point:
     job, t_c = data.job, task.setpoint_c or 0.0
     a, b = (data.readings(task, channel.key) for channel in channels_of(job, pair))
+    for each in (a, b):
+        then = each.attempt.wiring.get(each.channel.key, ("", ""))[1]
+        if each.channel.by == "interface" and then not in ("", each.channel.input):
+            text = _("{task}: {channel} was read on input {then}, and the results hold for that input alone.")
+            raise InputError(text.format(task=task.title, channel=each.channel.name, then=then))
     if max(abs(a.mean_c - t_c), abs(b.mean_c - t_c)) > _PLAUSIBLE_K + 0.01 * abs(t_c):
         text = _("{item} read {a} and {b} at {task}. Check its curve and its channels, and measure again.")
         shown = {"a": celsius(round(a.mean_c, 1)), "b": celsius(round(b.mean_c, 1))}

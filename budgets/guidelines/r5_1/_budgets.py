@@ -74,7 +74,6 @@ def resistance_budget(
         quantities=(reading, reference, *ordered),
         sensors={} if curve == "pt100" else {curve: sensor},
         result_is="deviation",
-        slope=f"{slope:.10g} Ω/K",
     )
 
 

@@ -102,3 +102,9 @@ def test_a_template_gives_its_uncertainties_but_not_its_readings():
     template = changing(generated(reading="350.9 °C", drift="90 mK"), "δT_Wa", standard="120 mK")
     result = evaluate(with_template(generated(), template))
     assert (result.value, result.u) == pytest.approx((0.2, 0.15))
+
+
+def test_an_edit_of_a_default_ends_when_that_row_is_measured():
+    edits = with_edit((), generated(), changing(generated(), "δT_Wa", standard="0 mK"), "A", "100", all_cases=True)
+    measured = replace_row(generated(), row(generated(), "δT_Wa").changed(origin="measured"))
+    assert (u_mk(edits), u_mk(edits, budget=measured)) == pytest.approx((30, 50))

@@ -15,6 +15,7 @@ from app.procedures.r5_1 import Points
 from app.procedures.r5_1._hysteresis import Hysteresis
 from app.procedures.r5_1._immersion import Immersion
 from app.procedures.runner import run_unattended
+from app.reports.certificate import missing
 from app.reports.readings_csv import readings_csv
 from budgets.errors import InputError
 from instruments.logs import read_log
@@ -119,6 +120,14 @@ def test_the_way_to_a_point_is_judged_by_the_log(tmp_path):
     assert any("not reached from below" in finding.text for finding in result(falling.data).findings)
     detour = imported(desk(), usual_log(tmp_path / "detour.csv", (0, 300, 200, 400)))
     assert said(detour, "warning") == "200 °C in Block: the log shows that it was reached from above, not from below."
+    assert "200 °C in Block: the log shows that it was reached from above" in note(detour.data, "Sequence")
+
+
+def test_a_log_that_is_dated_in_the_future_gives_no_certificate(tmp_path):
+    for start_s, is_refused in ((START_S, False), (4e9, True)):
+        data = imported(desk(), usual_log(tmp_path / "run.csv", start_s=start_s)).data
+        data = data.with_job(data.job.changed(sample=False))
+        assert any("in the future" in text for text in missing(data, data.job.devices[0])) == is_refused
 
 
 def test_a_set_up_that_no_temperature_shows_is_never_guessed(tmp_path):

@@ -1,11 +1,14 @@
 import contextlib
 import datetime
 import json
+import struct
 
 import pytest
 
 from app.procedures.lab import Lab
 from app.records import ConflictError, Customer, DeviceEntry, leave_server, open_database, use_server
+from app.records._job_file import _seal
+from app.records._store import file_store
 from app.settings import read_settings
 from budgets.errors import InputError
 from tests.app.records.samples import all_of, render, running, scans, stored_small_job, with_order
@@ -62,12 +65,19 @@ def test_a_job_comes_back_from_a_site_unless_both_sides_have_changed_it(database
 def test_a_file_that_is_no_sound_job_file_is_refused(on_file, elsewhere, tmp_path, icepoint):
     path = tmp_path / "job.icejob"
     elsewhere.export_job(issued_job(elsewhere).uid, path)
-    sound = path.read_bytes()
+    sound, reading = path.read_bytes(), struct.pack("<d", 1002)
+    assert reading in sound
+    with contextlib.closing(file_store(path)) as store, store.writing() as writer:
+        writer.exec_driver_sql("UPDATE jobs SET content = replace(content, 'r5-1', 'r9-9')")
+        _seal(writer)
     for content, cause in (
         (sound[: len(sound) // 2], "damaged"),
         (b"", "empty"),
         (b"Order;Customer\n" * 100, "no database"),
-        (sound.replace(b'"procedure":"r5-1"', b'"procedure":"r9-9"'), "r9-9"),
+        (path.read_bytes(), "r9-9"),
+        (sound.replace(reading, struct.pack("<d", 1002.5)), "checksum"),
+        (sound.replace(b"%PDF sample", b"%PDF simple"), "checksum"),
+        (sound.replace(b'"serial":"S-1"', b'"serial":"S-7"'), "checksum"),
         (elsewhere.back_up(tmp_path / "backup.sqlite").read_bytes(), "not a job file"),
     ):
         path.write_bytes(content)

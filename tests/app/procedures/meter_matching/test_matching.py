@@ -9,8 +9,10 @@ from pypdf import PdfReader
 from app.procedures.budget_edits import with_edit
 from app.procedures.catalogue import demo_named
 from app.procedures.demo import Demo
-from app.procedures.equipment import Matching, Meter, StandardResistor
+from app.procedures.equipment import Figures, Matching, Meter, StandardResistor
+from app.procedures.equipment_rows import figures_of
 from app.procedures.evaluation import calibration_of, obstacles, step_state
+from app.procedures.fitness import due_date
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.meter_matching import PROCEDURE, Comparison
@@ -70,7 +72,7 @@ def test_job_fed_with_table_14_gives_its_constants_everywhere():
     [meter] = MATCHING.keeps(data)
     assert meter.matching.offset_ohm == pytest.approx(-0.04323284, abs=5e-9)
     assert meter.matching.gain == pytest.approx(0.999973860, abs=5e-10)
-    assert (meter.matching.range_ohm, meter.resistance.expanded) == (1e4, "0.012 Ω")
+    assert (meter.matching.range_ohm, figures_of(meter, "Ω").expanded) == (1e4, "0.012 Ω")
     pdf = render_certificate(data, data.job.devices[0], None).pdf
     text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
     assert "−0.0432328" in text
@@ -186,3 +188,22 @@ def test_later_job_beyond_the_matching_is_told(changes, level, words):
     assert found(KEPT) == []
     [finding] = found(KEPT.changed(**changes))
     assert (finding.level, words in finding.text) == (level, True)
+
+
+def test_the_uncertainty_of_a_matching_goes_when_the_matching_does():
+    job = with_item(typed_job(), "Meter 1", resistance=Figures(expanded="0.1 Ω", drift="0", resolution="1 mΩ"))
+    [meter] = MATCHING.keeps(measured(job))
+    assert figures_of(meter.changed(matching=None), "Ω").expanded == "0.1 Ω"
+
+
+def test_a_meter_that_was_only_ever_matched_falls_due():
+    """DKD-R 5-1, table 1: two years."""
+    assert due_date(Meter(matching=Matching(matched_on=datetime.date(2024, 3, 1)))) == datetime.date(2026, 3, 1)
+
+
+def test_a_meter_that_is_not_read_does_not_hold_up_another():
+    data = JobData(typed_job())
+    for task in (task for task in data.plan if "Meter 2" not in task.title):
+        resistor, meter = task.title.split(" on ")
+        data = fed(data, task, {task.channels[0].key: [TABLE_14[meter][int(resistor[-1]) - 1]] * 362})
+    assert [bool(missing(data, device)) for device in data.job.devices] == [False, True]

@@ -7,9 +7,10 @@ from app.procedures.budget_edits import with_edit
 from app.procedures.job import RunSettings
 from app.procedures.lab import Capability
 from app.procedures.r5_1 import Points
-from app.procedures.r5_1._circuit import CircuitChecks
+from app.procedures.r5_1._circuit import Circuit, CircuitChecks
 from app.procedures.r5_1._conformity import Conformity
 from app.procedures.r5_1._curve import Fitting
+from app.procedures.r5_1._heat_source import Survey
 from app.procedures.r5_1._hysteresis import Hysteresis
 from app.procedures.r5_1._immersion import Depth, Immersion
 from app.procedures.r5_1._insulation import Insulation
@@ -19,6 +20,7 @@ from app.procedures.r5_1._stability import Previous
 from app.reports._content import Content
 from budgets.conformity import Specification
 from budgets.gum.edit import replace_row
+from tests.app.procedures.helpers import fed
 from tests.app.procedures.r5_1.desk import (
     METER,
     desk,
@@ -192,3 +194,50 @@ def test_a_standard_without_dates_cannot_escape_falling_due():
     data = run_through(desk())
     data = changed(data, bench=data.job.bench.with_equipment(METER.changed(certificate="1", calibrated_by="Sample")))
     assert "Meter: enter when it was calibrated" in " ".join(Content(data, data.job.devices[0], None).missing)
+
+
+@pytest.mark.parametrize(("typed_k", "level"), [(None, "open"), (0.01, "open"), (0.05, "warning")])
+def test_a_measured_reversal_is_not_hidden(typed_k, level):
+    data = run_through(desk(Circuit(kind="unipolar", reversal=True)), probe_off_by(0.04, "reversed"))
+    data = answered(data, CircuitChecks(reversal_k=typed_k), own=True)
+    data = answered(data, Circuit(kind="unipolar", reversal=typed_k is not None))
+    assert "measured as 40" in said(data, "circuit", level)
+
+
+@pytest.mark.parametrize(("axial_k", "is_open"), [(0.02, False), (0.2, True)])
+def test_a_measured_survey_is_not_hidden(axial_k, is_open):
+    """The bench has 30 mK."""
+    data = desk(Survey(measure=True))
+    data = wired(data, "Probe", Wire(instrument="meter", channel="1"))
+    data = wired(data, "reference", Wire(instrument="readout", channel="1", shows_temperature=True))
+    for task in data.plan:
+        t_c = task.setpoint_c + probe_off_by(axial_k, "raised")(task, "Probe")
+        ohm = 100 * (1 + 3.9083e-3 * t_c - 5.775e-7 * t_c**2)
+        data = fed(data, task, {"reference": [task.setpoint_c] * 360, "Probe": [ohm] * 360})
+    data = answered(data, Survey())
+    assert "not used" in said(data, "heat-source", "warning")
+    assert ("the survey gave 0.2 K" in said(data, "heat-source", "open")) == is_open
+
+
+def test_a_reading_that_is_typed_over_is_named_on_the_certificate():
+    data = run_through(desk())
+    case = result(data).points[1].case
+    row = next(row for row in case.generated.quantities if row.symbol == "R_DVM")
+    after = replace_row(case.generated, row.changed(estimate="175.9 Ω"))
+    data = changed(data, edits=with_edit((), case.generated, after, "Probe", case.key))
+    assert "“Ohmmeter reading” was changed by hand. This applies to: 200 °C in Block." in note(data, "Budget")
+
+
+def test_what_only_one_device_needs_does_not_hold_up_another():
+    data = desk(devices=[device(), device("Other")])
+    data = answered(data, Adjustment(wanted=True), own=True)
+    data = run_through(data, until=lambda task: task.step == "as-left")
+    assert "As left: 4 measurements are still to be taken." in still_open(data)
+    assert still_open(data, 1) == []
+
+
+def test_taking_a_device_out_leaves_the_heat_treatment_of_the_other():
+    data = run_through(desk(devices=[device(), device("Other")], steps=("stability",)))
+    data = data.with_job(data.job.without_device("Other"))
+    assert (data.pending(), still_open(data)) == ([], [])
+    assert "A heat treatment" in note(data, "Sensor stability")

@@ -345,7 +345,7 @@ def test_the_curve_has_the_coefficients_and_the_table_is_an_annex_only():
     data = run_through(data, signals=lambda task: {"Probe": scattered(true.signal(task.setpoint_c), 1e-6)})
     calibration = result(data)
     coefficients = next(each for each in calibration.results if each.title == "Callendar-Van Dusen")
-    assert [float(row[1].removesuffix(" Ω")) for row in coefficients.rows] == pytest.approx([100.05, 3.91e-3, -5.8e-7])
+    assert [float(row[1].split()[0]) for row in coefficients.rows] == pytest.approx([100.05, 3.91e-3, -5.8e-7])
     assert calibration.curve.signal(250.0) == pytest.approx(true.signal(250.0))
     assert [(each.title, len(each.rows)) for each in calibration.annex] == [("Interpolated values", 9)]
     assert "Interpolated values" not in [each.title for each in calibration.results]

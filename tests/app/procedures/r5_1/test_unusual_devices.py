@@ -1,10 +1,11 @@
 """Devices that annex A does not have, against their published equations and a calculation by hand in GTC."""
 
 import io
+import re
 
 import openpyxl
 import pytest
-from GTC import exp, type_b, ureal
+from GTC import exp, log, type_b, ureal
 
 from app.procedures.budget_edits import with_edit
 from app.procedures.r5_1 import Points
@@ -104,3 +105,18 @@ def test_a_correction_by_hand_in_step_1_reaches_every_result():
     assert "0.500 20.500 40.500 60.500" in xml
     assert "-0.500 -0.500 -0.500 -0.500" in xml
     assert "fail fail fail fail" in xml
+
+
+def test_a_thermistor_that_is_three_kelvins_off():
+    ohm = float(ntc(23))
+    point = result(measured(device(sensor=NTC), (20, 40), ohm)).points[0]
+    shown_c = 1 / (log(ohmmeter(ohm) / 10_000) / 3950 + 1 / 298.15) - 273.15
+    by_hand = shown_c - reference(20) + within(0.03)
+    assert (point.deviation_k, point.expanded_k) == pytest.approx((3, 2 * by_hand.u), rel=0.002)
+    assert re.findall(r"\((\S+) K\)", point.case.result.statement) == ["3.000", f"{2 * by_hand.u:.3f}"]
+
+
+def test_coefficients_have_their_units():
+    data = run_through(desk(Points(temperatures_c=(-40, -20, 0, 100, 200)), Fitting(kind="cvd", type_k=0.01)))
+    table = next(each for each in result(data).results if each.title == "Callendar-Van Dusen")
+    assert [value.split()[-1] for _symbol, value in table.rows] == ["Ω", "°C⁻¹", "°C⁻²", "°C⁻⁴"]

@@ -1,5 +1,7 @@
 """Jobs on paper, with the equipment and the block of the worked example."""
 
+import datetime
+
 import numpy as np
 
 from app.procedures.bench import Bench, Wire
@@ -21,6 +23,7 @@ STANDARD = ReferenceThermometer(
     name="Standard",
     certificate="C1",
     calibrated_by="Sample laboratory",
+    due_on=datetime.date.max,
     expanded_k=0.03,
     interpolation_k=0,
     drift_k=0.04,
@@ -34,6 +37,7 @@ METER = Meter(
     name="Meter",
     certificate="C2",
     calibrated_by="Sample laboratory",
+    due_on=datetime.date.max,
     resistance=Figures(expanded=f"{0.02 * PT100_OHM_PER_K_AT_180} Ω", drift="0", resolution="0"),
     thermal_emf_mv=0,
 )

@@ -4,6 +4,11 @@ import numpy as np
 import pytest
 
 from app.procedures.evaluation import calibration_of
+from app.procedures.job_data import JobData
+from app.procedures.r5_1 import Points
+from app.procedures.r5_1._measuring import Adjustment
+from app.procedures.runner import Runner, Status
+from app.reports.certificate import missing
 from budgets.errors import InputError
 from instruments.readings import Flag
 from instruments.simulator import Fault
@@ -114,3 +119,19 @@ def test_a_set_point_that_is_not_taken_ends_the_run(make_rig):
     end = make_rig(Fault(kind="protect", target="Block")).run(400)
     assert end.outcome == "fault"
     assert "not 400 °C" in end.text
+
+
+def test_the_other_device_gets_its_certificate_when_the_dead_one_s_own_measurement_is_skipped(make_rig):
+    rig = make_rig(Fault(kind="open", target="Pt100 A"))
+    dead, sound = rig.job.devices
+    rig.job = rig.job.with_inputs(Points(temperatures_c=(50, 100)))
+    rig.job = rig.job.with_inputs(Adjustment(wanted=True), dead)
+    runner = Runner(JobData(rig.job), rig.logbook, rig.controls, lambda event: skip_as_left(rig, event))
+    assert runner.run().outcome == "finished"
+    assert any("was skipped" in text for text in missing(runner.data, dead))
+    assert missing(runner.data, sound) == []
+
+
+def skip_as_left(rig, event):
+    if isinstance(event, Status) and event.task.key.startswith("left/"):
+        rig.controls.request("skip")

@@ -126,3 +126,16 @@ def test_sensors_that_are_elsewhere_give_no_result():
 )
 def test_what_stops_a_run(pairing, words):
     assert words in " ".join(finding.text for finding in obstacles(JobData(job_with(**pairing))))
+
+
+def test_the_range_is_the_one_that_the_bath_reached():
+    calibration = calibrated(measured(job_with(temperatures_c=(20, 25, 30)), shift_k=3))
+    assert calibration.statements[0].text.startswith("From 23 °C to 33 °C,")
+
+
+def test_a_pair_has_no_result_for_other_inputs_than_it_was_read_on():
+    job = demo_named("sensor-pair").job
+    data, key = measured(job), job.devices[0].uid
+    wiring = {**job.bench.wiring, key: job.bench.wiring[key].changed(channel="109")}
+    data = data.with_job(job.changed(bench=job.bench.changed(wiring=wiring)))
+    assert "for that input alone" in " ".join(missing(data, job.devices[0]))
