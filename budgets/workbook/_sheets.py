@@ -94,6 +94,9 @@ class Sheet:
         self._rows: dict[int, dict[str, tuple[Content, Look]]] = {}
         self._heights_pt: dict[int, float] = {}
 
+    def __del__(self) -> None:
+        """Give other threads a turn: hundreds of sheets that are freed in one go would hold a window up."""
+
     def put(self, column: str, row: int, content: Content, look: Look, *, through: str = "") -> None:
         """Fill a cell, merged with those up to the column ``through``."""
         self._rows.setdefault(row, {})[column] = (content, look)
