@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 
 from app import __version__
 from app.settings import read_settings
-from app.window._focus_ring import ring_focus
+from app.window._focus import ring_focus
 from app.window._garbage import GarbageCollector
 from resources import resource_path
 from resources.folders import data_folder
@@ -97,7 +97,7 @@ def use_theme(theme: str) -> None:
     if is_dark():  # the style outlines a tick box in a darker shade of the window's colour
         outlined = QApplication.palette()
         outlined.setColor(_Role.Window, QColor("#9aa2ac"))
-        for kind in ("QCheckBox", "QRadioButton", "QGroupBox", "QTableView", "QTreeView", "QListView"):
+        for kind in ("QCheckBox", "QRadioButton", "QGroupBox", "QAbstractItemView", "QLineEdit", "QPlainTextEdit"):
             QApplication.setPalette(outlined, kind)
 
 

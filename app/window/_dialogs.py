@@ -1,12 +1,15 @@
 """Messages, questions and file dialogs. All show plain text."""
 
+import contextlib
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from app.settings import change_settings, read_settings
+from budgets.errors import InputError
 from resources.language import _
 
 __all__ = ["choose", "confirm", "file_to_open", "file_to_save", "inform", "tell"]
@@ -49,19 +52,32 @@ def confirm(parent: QWidget, text: str, action: str) -> bool:
 
 def file_to_open(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path | None:
     """Ask for a file; ``kinds`` is a filter such as "Benches (*.toml)"."""
-    name = QFileDialog.getOpenFileName(parent, title, str(folder or ""), f"{kinds};;{_('All files')} (*)")[0]
-    return Path(name) if name else None
+    name = QFileDialog.getOpenFileName(parent, title, str(folder or _last_folder()), f"{kinds};;{_('All files')} (*)")[
+        0
+    ]
+    return _remembered(Path(name)) if name else None
 
 
 def file_to_save(parent: QWidget, title: str, kinds: str, name: str, folder: Path | None = None) -> Path | None:
     """Ask where to save, proposing a name that may come from users' text."""
-    proposal = Path(folder or "", re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name))
+    proposal = Path(folder or _last_folder(), re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name))
     chosen = QFileDialog.getSaveFileName(parent, title, str(proposal), kinds)[0]
     if not chosen:
         return None
-    path = Path(chosen)
+    path = _remembered(Path(chosen))
     if path.suffix.lower() == proposal.suffix:
         return path
     path = path.with_name(path.name + proposal.suffix)
     replace = _("{file} exists already.").format(file=path.name)
     return path if not path.exists() or confirm(parent, replace, _("Replace")) else None
+
+
+def _last_folder() -> str:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return str(read_settings().get("folder", documents))
+
+
+def _remembered(path: Path) -> Path:
+    with contextlib.suppress(InputError, OSError):  # not worth holding anybody up for
+        change_settings(folder=str(path.parent))
+    return path

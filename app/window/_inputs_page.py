@@ -14,7 +14,7 @@ from app.window._register.in_job import keep_findings
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
 from budgets.errors import InputError
-from budgets.exhibits import Column, Exhibit, Table
+from budgets.exhibits import Chart, Column, Exhibit, Table
 from resources.language import _
 from widgets.exhibit_view import ExhibitView, TableView
 from widgets.labels import TextLabel
@@ -163,6 +163,8 @@ class InputsPage(Page):
         exhibits, self._to_keep, problem = outcome
         self.exhibits.set_exhibits(exhibits)
         self.exhibits.setVisible(bool(exhibits))
+        self.has_chart = any(isinstance(exhibit, Chart) for exhibit in exhibits)
+        self.charts_changed.emit()
         self._problem.setText(problem)
         self._show_problem()
         self.keep_button.setVisible(bool(self._to_keep))

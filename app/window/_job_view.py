@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import importlib
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt, Signal
@@ -16,6 +17,7 @@ from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
 from app.settings import change_settings, read_settings
 from app.window._dialogs import choose, confirm, tell
+from app.window._focus import tab_stops
 from app.window._live_view import LiveView
 from app.window._page import Page
 from app.window._question_bar import QuestionBar
@@ -47,7 +49,7 @@ class JobView(QWidget):
         self._steps: list[Step] = []
         self._step = session.data.procedure.steps[0]
         self._pages: dict[str, Page] = {}
-        self._placed = self._divided_by_hand = False
+        self._placed = False
         self._running_step = ""
         self._saved_at = ""
         self._last_end: RunEnd | None = None
@@ -95,6 +97,7 @@ class JobView(QWidget):
                 self.session, self._step
             )
             self._stack.addWidget(page)
+            page.charts_changed.connect(self._divide)
         return self._pages[self._step.key]
 
     @property
@@ -199,6 +202,14 @@ class JobView(QWidget):
             with contextlib.suppress(InputError, OSError):  # not worth holding anybody up for
                 change_settings(splitter=bytes(self._wizard.saveState().toBase64().data()).decode())
 
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        """Tab goes through the page before the buttons below it, though the page is made later."""
+        if page := self._pages.get(self._step.key):
+            below = (self.start_button, self.results_button, self.import_button, *tab_stops(self.run_bar))
+            for first, second in pairwise((*tab_stops(page)[-1:], *below, self.back_button, self.next_button)):
+                self.setTabOrder(first, second)
+        return super().focusNextPrevChild(forwards)
+
     def _close_import(self) -> None:
         if self.importer:
             self.importer.hide()
@@ -237,14 +248,20 @@ class JobView(QWidget):
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self.live)
         splitter.addWidget(lower)
-        if not splitter.restoreState(QByteArray.fromBase64(str(read_settings().get("splitter", "")).encode())):
-            splitter.setSizes([1000, 950])
+        remembered = QByteArray.fromBase64(str(read_settings().get("splitter", "")).encode())
+        self._divided_by_hand = splitter.restoreState(remembered)
         splitter.splitterMoved.connect(lambda: setattr(self, "_divided_by_hand", True))
         layout = self._row = QHBoxLayout(self)
         layout.setContentsMargins(0, 6, 8, 2)
         layout.addWidget(self.step_list)
         layout.addWidget(splitter, 1)
         self.panel.hide()
+        self.setFocusProxy(self.step_list)
+
+    def _divide(self) -> None:
+        """Share the height between trend and page, unless the user has done so."""
+        if not self._divided_by_hand:
+            self._wizard.setSizes([550, 1400] if self.page.has_chart and not self.session.running else [1000, 950])
 
     def _go(self, by: int) -> None:
         if self.page.commit() or by < 0:
@@ -267,9 +284,10 @@ class JobView(QWidget):
         self._clause.setText(_(step.clause))
         self._stack.setCurrentWidget(self.page)
         self.page.refresh()
+        self._divide()
         state = session.states.get(step.key)
         unplanned = lacks_plan(session)
-        measures = bool(state and state.tasks) or (unplanned and RunSettings in step.inputs)
+        measures = bool(state and state.tasks) or RunSettings in step.inputs
         pending = unplanned or any(each.measured < len(each.tasks) for each in session.states.values())
         to_do = pending and not session.frozen
         self.live.setVisible(not self.page.whole_width and self._has_trend(state))

@@ -97,7 +97,7 @@ class LiveView(QWidget):
         self.trend.set_live(self._session.running)
         yield True
         self.readouts.set_channels(layout.names)
-        self.readouts.setVisible(not self._session.from_files)
+        self.readouts.setVisible(self._session.running)
         count = _VALUES_IN_A_TURN // max(len(layout.keys), 1)
         for first in range(0, len(rows[0]), count):
             yield True

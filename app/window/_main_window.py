@@ -139,8 +139,7 @@ class MainWindow(QMainWindow):
 
     def shut_down(self) -> None:
         """Stop all runs and close, asking nothing about them."""
-        for document in self._documents():
-            getattr(document, "shut_down", lambda: None)()
+        self._stop_runs()
         self.close()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -151,7 +150,12 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, self.jobs.offer_to_resume)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not all(self.close_document(index) for index in reversed(range(1, self.tabs.count()))):
+        try:
+            closed = all(self.close_document(index) for index in reversed(range(1, self.tabs.count())))
+        except Exception:  # Qt closes the window all the same, and no bench may be left hot
+            self._stop_runs()
+            raise
+        if not closed:
             event.ignore()
             return
         self.jobs.close()
@@ -168,6 +172,10 @@ class MainWindow(QMainWindow):
         for url in event.mimeData().urls():
             if url.isLocalFile():
                 self.open_file(Path(url.toLocalFile()))
+
+    def _stop_runs(self) -> None:
+        for document in self._documents():
+            getattr(document, "shut_down", lambda: None)()
 
     def _documents(self) -> list[QWidget]:
         return [document for index in range(1, self.tabs.count()) if (document := self.tabs.widget(index))]

@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCursor, QTextDocument, QTextFrameFormat, QTextTable
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QKeySequence,
+    QShortcut,
+    QTextCursor,
+    QTextDocument,
+    QTextFrameFormat,
+    QTextTable,
+)
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QTextBrowser, QVBoxLayout, QWidget
 
 from resources import resource_path
@@ -63,7 +72,7 @@ class Manual(QWidget):
     def _show_row(self, row: int) -> None:
         if row >= 0:
             self.browser.setMarkdown(self._texts[self._names[row]])
-            _typeset(self.browser.document(), self.palette().mid().color())
+            _typeset(self.browser.document(), self.palette().mid().color(), self.devicePixelRatioF())
             self.browser.find(self.search.text().strip())
 
     def _follow(self, url: QUrl) -> None:
@@ -76,7 +85,7 @@ class Manual(QWidget):
             self.pages.setRowHidden(row, not all(word in page for word in text.casefold().split()))
 
 
-def _typeset(document: QTextDocument, rule: QColor) -> None:
+def _typeset(document: QTextDocument, rule: QColor, pixel_ratio: float) -> None:
     """Give Qt's bare Markdown some air: margins, light rules in tables, and pictures that fit."""
     document.setDocumentMargin(20)
     for frame in document.rootFrame().childFrames():
@@ -99,4 +108,12 @@ def _typeset(document: QTextDocument, rule: QColor) -> None:
             picture = cursor.charFormat().toImageFormat()
             picture.setWidth(_WIDEST_PICTURE)
             cursor.setCharFormat(picture)
+            _smooth(document, picture.name(), round(_WIDEST_PICTURE * pixel_ratio))
         block = block.next()
+
+
+def _smooth(document: QTextDocument, name: str, width: int) -> None:
+    """Scale a picture beforehand: the browser would drop rows of pixels, and with them the letters."""
+    if not (image := QImage(str(manual_folder() / name))).isNull():
+        scaled = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), scaled)

@@ -49,6 +49,7 @@ class Menus:
         self._fill_bench(bar.addMenu(_("&Bench")))
         self._budget = bar.addMenu(_("B&udget"))
         self._budget.aboutToShow.connect(self._fill_budget)
+        window.tabs.currentChanged.connect(self._fill_budget)  # or its keys would act on a budget that is out of sight
         self._fill_budget()
         self._fill_reports(bar.addMenu(_("&Reports")))
         self._fill_lab(bar.addMenu(_("&Lab")))

@@ -1,6 +1,6 @@
 """What all pages of the wizard share."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
 
 from app.procedures.steps import Step
@@ -16,11 +16,14 @@ class Page(QWidget):
 
     whole_width = False
     """Whether the trend makes way for it even during a run."""
+    has_chart = False
+    """Whether the trend shrinks for it while nothing is being measured."""
+    charts_changed = Signal()
 
     def __init__(self, session: JobSession, step: Step) -> None:
         super().__init__()
         self.session, self.step = session, step
-        set_clause(self, _(step.clause))
+        set_clause(self, _(step.clause or session.data.procedure.method))
 
     def refresh(self) -> None:
         """Show the session as it stands. Called when the page comes into view, and after each change while it is."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPen, QTransform
 
 from widgets.theme import channel_colour
 from widgets.trend._marks import ViewFilling
@@ -67,13 +67,19 @@ class Curves(ViewFilling):
     def paint(self, painter: QPainter, *_options: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         place = painter.transform()
+        # A pen one pixel wide is far quicker than any other, but too faint on a fine screen unless it is drawn twice.
+        ratio = painter.device().devicePixelRatioF()
+        shifts = [QTransform(), *[QTransform.fromTranslate(0.7 / ratio, -0.7 / ratio)] * (ratio >= 1.5)]
         for stroke in reversed(self.strokes):
             colour = channel_colour(stroke.channel)
             if len(stroke.lines):
                 pen = QPen(colour)
                 pen.setCosmetic(True)
                 painter.setPen(pen)
-                painter.drawLines(*stroke.lines.drawargs())
+                for shift in shifts:
+                    painter.setTransform(place * shift)
+                    painter.drawLines(*stroke.lines.drawargs())
+                painter.setTransform(place)
             if len(stroke.dots):
                 x, y = stroke.dots.T
                 painter.resetTransform()

@@ -7,15 +7,25 @@ import threading
 import openpyxl
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QFrame, QMessageBox, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QFrame,
+    QMessageBox,
+    QPushButton,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from app.procedures.catalogue import FIRST_DEMO, demo_titles
 from app.procedures.equipment import ReferenceThermometer
 from app.records import Technician
 from app.window._application import _report_errors_to
 from app.window._budget_document import BudgetDocument, _TemplateDialog
-from app.window._focus_ring import ring_focus
+from app.window._dialogs import file_to_save
+from app.window._focus import ring_focus
 from app.window._log_document import LogDocument
 from budgets.errors import InputError
 from budgets.fields import asked_fields
@@ -69,6 +79,44 @@ def test_every_field_of_every_step_names_a_clause(user, demo):
     assert len(tips) > 20
     sources = ("DKD", "ISO", "IEC", "GUM", "Lab note")
     assert [(step.key, name) for (step, name), tip in tips.items() if not any(map(tip.__contains__, sources))] == []
+
+
+def test_tab_key_goes_through_the_page_before_its_buttons(user):
+    user.open_demo(FIRST_DEMO)
+    page, reached = user.step("inspection"), []
+    user.view.step_list.setFocus()
+    while user.window.focusWidget() is not user.view.next_button and len(reached) < 60:
+        user.qtbot.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
+        reached.append(user.window.focusWidget())
+    assert reached[-2:] == [user.view.back_button, user.view.next_button]
+    assert page.devices.form.field("serial") in reached
+
+
+def test_keys_of_a_budget_leave_the_menu_with_its_tab(user):
+    save = user.window.open_budget().actions()[3]
+    menu = user.window.menuBar().actions()[2].menu()
+    menu.aboutToShow.emit()
+    assert save in menu.actions()
+    user.window.tabs.setCurrentIndex(0)
+    assert save not in menu.actions()
+
+
+def test_error_while_closing_still_stops_the_run(user, monkeypatch):
+    user.open_demo(FIRST_DEMO)
+    user.view.run_bar.speed.setCurrentIndex(0)
+    user.click(user.view.start_button)
+    with monkeypatch.context() as patch:
+        patch.setattr(user.view, "may_close", lambda: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            user.window.closeEvent(QCloseEvent())
+    assert not user.view.session.running
+
+
+def test_file_dialogs_begin_where_the_last_one_ended(user, tmp_path, monkeypatch):
+    user.will_choose(tmp_path / "first.pdf")
+    file_to_save(user.window, "", "", "first.pdf")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda parent, title, proposal, kinds: (proposal, ""))
+    assert file_to_save(user.window, "", "", "second.pdf") == tmp_path / "second.pdf"
 
 
 def test_dropped_workbook_opens_as_what_it_is(user, tmp_path):
