@@ -1,5 +1,6 @@
 """Evaluating a job: the verdict on each step, and each device's results."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -185,6 +186,7 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     findings += (
         Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
     )
+    findings += _coverage_findings(calibration)
     statements = (
         *calibration.statements,
         *_lowered_notes(calibration),
@@ -204,6 +206,17 @@ def _own_findings(data: JobData, state: StepState, device: Device) -> list[Findi
     of_all = data.once(("lacking", state.step.key), lambda: _task_findings(data, state.tasks))
     own = _task_findings(data, [task for task in state.tasks if task.serves(device.uid)])
     return [*(finding for finding in findings if finding not in of_all), *own]
+
+
+def _coverage_findings(calibration: Calibration) -> Iterator[Finding]:
+    """The certificate states a fixed k with a normal distribution, so a typed probability must be that one's."""
+    text = _("{point}: this coverage factor does not give this probability. Change one of them in the budget.")
+    for case in calibration.cases:
+        result = case.result
+        normal = math.erf(result.k / math.sqrt(2))
+        is_typed = result.coverage.rule == "fixed" and result.budget.probability
+        if is_typed and abs(result.probability - normal) > 0.2 * (1 - result.probability):
+            yield Finding("open", text.format(point=case.title))
 
 
 def _lowered_notes(calibration: Calibration) -> list[Note]:

@@ -25,7 +25,15 @@ from app.records._trail import LAB, conflict, note
 from budgets.errors import InputError
 from resources.language import N_, _
 
-__all__ = ["IssuedCertificate", "certified_data", "continue_at", "issue", "next_number", "read_certificates"]
+__all__ = [
+    "IssuedCertificate",
+    "certified_data",
+    "continue_at",
+    "issue",
+    "next_number",
+    "read_certificates",
+    "refuse_removal",
+]
 
 _LARGEST_COUNT = 10**9
 
@@ -105,6 +113,14 @@ def issue(
     found += [Change((device.label, word(N_("Reason"))), None, reason)] if replaces else []
     note(store, connection, job.uid, job.title, "issued", found)
     return IssuedCertificate(issued, device_uid, files, job_uid=job.uid)
+
+
+def refuse_removal(connection: sql.Connection, stored: Job, job: Job) -> None:
+    """Keep a device that has a certificate in its job. Entered anew, it would get a second one that replaces none."""
+    for device in (each for each in stored.devices if each.uid not in job.items):
+        if number := connection.scalar(sql.select(CERTIFICATES.c.number).filter_by(job=job.uid, device=device.uid)):
+            text = _("{item} has certificate {number}, so it stays in the job. Correct it, and issue an amendment")
+            raise InputError(text.format(item=device.label, number=number))
 
 
 def read_certificates(connection: sql.Connection, job_uid: str) -> list[IssuedCertificate]:

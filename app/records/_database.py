@@ -123,6 +123,7 @@ class Database:
                     if stored != (before or self._jobs_seen.get(job.uid)):
                         raise conflict(connection, job.uid, stored.title)
                     self._claims.refuse_running(connection, job.uid, own=False)
+                    _certificates.refuse_removal(connection, stored, job)
                 found = list(job_changes(stored, job, lambda: read_data(connection, job.uid)))
                 write_job(connection, job, is_new=stored is None)
                 if found:

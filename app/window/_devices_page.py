@@ -8,7 +8,7 @@ from app.procedures.items import Device, new_uid
 from app.procedures.job import MOST_DEVICES, Job
 from app.procedures.steps import Step
 from app.procedures.wiring import with_usual_wiring
-from app.records import DeviceEntry
+from app.records import DeviceEntry, IssuedCertificate
 from app.window._dialogs import confirm
 from app.window._page import Page
 from app.window._register.entry_list import EntryPicker
@@ -118,7 +118,15 @@ class DevicesPage(Page):
             self.history.show()
 
     def _remove(self) -> None:
-        device = self.devices.current()
+        device, session, uid = self.devices.current(), self.session, self.session.job.uid
         question = _("Remove {item} from the job, with all that was entered for it?").format(item=device.label)
+
+        def remove(issued: list[IssuedCertificate]) -> None:
+            if numbers := [each.issue.number for each in issued if each.device_uid == device.uid]:
+                text = _("{item} has certificate {number}, so it stays in the job. Correct it, and issue an amendment")
+                session.refused.emit(text.format(item=device.label, number=numbers[-1]))
+            else:
+                session.edit(session.job.without_device(device.uid))
+
         if confirm(self, question, _("Remove")):
-            self.session.edit(self.session.job.without_device(device.uid))
+            session.background.run(lambda: session.database.certificates(uid), remove, session.refused.emit)

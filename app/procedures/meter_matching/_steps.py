@@ -7,7 +7,7 @@ from functools import partial
 from typing import Literal
 
 from app.procedures import common_steps
-from app.procedures.equipment import Meter
+from app.procedures.equipment import Meter, StandardResistor
 from app.procedures.equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Job, RunSettings
@@ -31,6 +31,8 @@ from budgets.numbers import format_number
 from resources.language import N_, _
 
 __all__ = ["BENCH", "COMPARISON", "INSPECTION", "MATCHING"]
+
+_DAY_S = 24 * 3600
 
 
 def _refusals(level: Literal["open", "stop"], work: Callable[[], object], device: str = "") -> list[Finding]:
@@ -142,6 +144,13 @@ def _evaluated(data: JobData) -> list[MatchedMeter]:
     return [device for device in _finished(data) if not _refusals("open", partial(matched, data, device))]
 
 
+def _longest_gap_s(data: JobData, device: MatchedMeter) -> float:
+    def start_s(key: str, resistor: StandardResistor) -> float:
+        return float(data.readings(task_of(data.job, key, resistor), key).times_s[0])
+
+    return max(abs(start_s(device.uid, each) - start_s(REFERENCE, each)) for each in resistors(data.job))
+
+
 def _check_matching(data: JobData) -> list[Finding]:
     findings = []
     for device in _finished(data):
@@ -151,6 +160,9 @@ def _check_matching(data: JobData) -> list[Finding]:
         names = {"item": device.label}
         if outcome_of(data, device).worst.expanded_k > data.job.order.target_u_k:
             findings.append(Finding("warning", _("{item}: U is larger than the target.").format(**names), device.uid))
+        if _longest_gap_s(data, device) > _DAY_S:
+            text = _("{item} read a resistor over a day apart from the reference meter. U lacks the resistor's drift.")
+            findings.append(Finding("warning", text.format(**names), device.uid))
         if matched(data, device) == meter_of(data.job, device.uid):
             findings.append(Finding("good", _("{item} holds its new matching.").format(**names), device.uid))
         else:

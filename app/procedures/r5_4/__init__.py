@@ -8,6 +8,7 @@ from app.procedures.r5_4._block import INSPECTION, DryBlock
 from app.procedures.r5_4._bores import BORES_STEP, LOADING_STEP
 from app.procedures.r5_4._calibration import calibration
 from app.procedures.r5_4._conduction import CONDUCTION_STEP
+from app.procedures.r5_4._conformity import CONFORMITY
 from app.procedures.r5_4._keeping import CHARACTERISATION
 from app.procedures.r5_4._plan import POINTS, plan
 from app.procedures.r5_4._series import FALLING_STEP, RISING_STEP
@@ -35,6 +36,7 @@ PROCEDURE = Procedure(
         RISING_STEP,
         FALLING_STEP,
         CHARACTERISATION,
+        CONFORMITY,
         common_steps.BUDGET,
         common_steps.CERTIFICATE,
     ),

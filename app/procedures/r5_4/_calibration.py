@@ -10,6 +10,7 @@ from app.procedures.r5_4._axial import AXIAL, Axial
 from app.procedures.r5_4._bench import used_equipment
 from app.procedures.r5_4._block import DryBlock
 from app.procedures.r5_4._bores import BORES
+from app.procedures.r5_4._conformity import assessed, conformity_statements
 from app.procedures.r5_4._results import effects, point_at
 from app.procedures.r5_4._series import comparisons_at
 from app.procedures.r5_4._set_up import set_up_of
@@ -44,12 +45,13 @@ def calibration(data: JobData, block: DryBlock) -> Calibration:
             points += filter(None, [point_at(data, t_c)])
         except InputError as error:
             findings.append(Finding("open", str(error)))
+    points = assessed(data, points)
     return Calibration(
         device=block,
         points=tuple(points),
         results=tuple(_exhibits(data, points)) if points else (),
         conditions=tuple(_conditions(data)),
-        statements=tuple(_statements(data)),
+        statements=(*conformity_statements(data, points), *_statements(data)),
         equipment=used_equipment(data),
         findings=(*findings, *(Finding("warning", text) for text in _warnings(data, points))),
     )

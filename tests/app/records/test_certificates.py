@@ -102,3 +102,12 @@ def test_numbers_follow_the_pattern_and_are_never_given_twice(database):
 def test_a_pattern_without_one_count_is_refused(pattern):
     with pytest.raises(InputError, match="one run of #"):
         Lab().changed(number_pattern=pattern)
+
+
+def test_a_device_with_a_certificate_stays_in_its_job(database):
+    data = stored_small_job(database)
+    issue(database, data)
+    database.reopen(data.job.uid, "Wrong serial number")
+    with pytest.raises(InputError, match=f"has certificate {YEAR}-0001"):
+        database.save_job(data.job.without_device(data.job.devices[0].uid))
+    assert database.load(data.job.uid).job == data.job

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog
 
 from app.procedures.issue import CertificateInputs
 from app.records import open_database
-from app.window import _certificate_desk, _certificate_page, _letterhead
+from app.window import _certificate_desk, _certificate_page, _devices_page, _letterhead
 from app.window._certificate_page import CertificatePage
 from app.window._letterhead import LetterheadDialog, LetterheadEditor
 from app.window._session import JobSession
@@ -204,3 +204,20 @@ def test_logo_and_template_are_chosen_from_files(qtbot, monkeypatch, tmp_path):
     editor.no_logo_button.click()
     editor.shipped_button.click()
     assert editor.applied_to(lab) == lab
+
+
+def test_only_a_device_without_a_certificate_can_be_removed(opened, qtbot, monkeypatch):
+    monkeypatch.setattr(_devices_page, "confirm", lambda *arguments: True)
+    page = opened(real(demo()))
+    session, (first, second) = page.session, page.session.job.devices
+    press(page, page.issue_button)
+    session.database.reopen(session.job.uid, "Wrong serial")
+    session.frozen = False
+    devices = _devices_page.DevicesPage(session, session.data.procedure.steps[1])
+    qtbot.addWidget(devices)
+    for device in (first, second):
+        monkeypatch.setattr(devices.devices, "current", lambda device=device: device)
+        devices._remove()
+        page.settle()
+    assert session.job.devices == (first,)
+    assert "so it stays in the job" in page.refusals.pop()

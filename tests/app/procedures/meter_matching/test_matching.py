@@ -207,3 +207,12 @@ def test_a_meter_that_is_not_read_does_not_hold_up_another():
         resistor, meter = task.title.split(" on ")
         data = fed(data, task, {task.channels[0].key: [TABLE_14[meter][int(resistor[-1]) - 1]] * 362})
     assert [bool(missing(data, device)) for device in data.job.devices] == [False, True]
+
+
+def test_a_meter_that_is_read_again_days_later_gets_a_warning():
+    data = measured(typed_job())
+    task = next(task for task in data.plan if task.title == "Resistor 1 on Meter 1")
+    for _hour in range(30):
+        assert len(data.attempts) > 24 or "a day apart" not in str(step_state(data, MATCHING).findings)
+        data = fed(data, task, {task.channels[0].key: [999.86693] * 362})
+    assert "a day apart" in str(step_state(data, MATCHING).findings)

@@ -241,3 +241,12 @@ def test_taking_a_device_out_leaves_the_heat_treatment_of_the_other():
     data = data.with_job(data.job.without_device("Other"))
     assert (data.pending(), still_open(data)) == ([], [])
     assert "A heat treatment" in note(data, "Sensor stability")
+
+
+@pytest.mark.parametrize(("k", "probability", "is_open"), [(1, 0.95, True), (1.96, 0.95, False), (3, 0.9973, False)])
+def test_a_typed_probability_must_be_that_of_the_typed_factor(k, probability, is_open):
+    data = run_through(desk())
+    case = result(data).points[0].case
+    after = case.generated.changed(coverage=k, probability=probability)
+    data = changed(data, edits=with_edit((), case.generated, after, "Probe", case.key))
+    assert bool(still_open(data)) == is_open

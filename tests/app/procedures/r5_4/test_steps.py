@@ -8,8 +8,10 @@ from app.procedures.r5_4 import PROCEDURE, Points
 from app.procedures.r5_4._axial import Axial
 from app.procedures.r5_4._bores import Bores, Loading
 from app.procedures.r5_4._conduction import Conduction
+from app.procedures.r5_4._conformity import Conformity
 from app.procedures.r5_4._series import Hysteresis
 from app.procedures.r5_4._stability import Stability
+from budgets.conformity import Specification
 from tests.app.procedures.r5_4.desk import (
     BLOCK,
     METER,
@@ -223,3 +225,22 @@ def test_readings_of_another_standard_do_not_count():
     other = data.with_job(data.job.with_inputs(Points(temperatures_c=(180,), standard="other")))
     assert not data.pending()
     assert other.pending() == list(other.plan)
+
+
+@pytest.mark.parametrize(
+    ("error_k", "verdict"), [(0.1, "pass"), (0.4, "conditional pass"), (-0.6, "conditional fail"), (0.9, "fail")]
+)
+def test_the_display_is_held_against_the_customer_s_limits(error_k, verdict):
+    """The worked example's U is 0.28 K."""
+    limits = Conformity(specification=Specification(lower_k=-0.5, upper_k=0.5, rule="four-outcome"))
+    data = finish(desk(*typed_surveys(180), limits), lambda task, key: error_k * (key == "block"))
+    found = calibration(data)
+    assert not still_open(data)
+    assert found.results[0].rows[0][-1] == verdict
+    assert f"Verdict at the calibration points: {verdict}." in [note.text for note in found.statements]
+
+
+def test_a_sensor_s_class_is_no_limit_for_a_block():
+    data = finish(desk(*typed_surveys(180), Conformity(specification=Specification(tolerance="B-wire"))))
+    assert "The classes are for sensors" in still_open(data)
+    assert calibration(data).points[0].assessment is None
