@@ -98,7 +98,7 @@ def use_theme(theme: str) -> None:
         outlined = QApplication.palette()
         outlined.setColor(_Role.Window, QColor("#9aa2ac"))
         for kind in ("QCheckBox", "QRadioButton", "QGroupBox", "QAbstractItemView", "QLineEdit", "QPlainTextEdit"):
-            QApplication.setPalette(outlined, kind)
+            QApplication.setPalette(outlined, kind)  # type: ignore[arg-type]  # the stub says bytes, Qt takes text
 
 
 def _report_errors_to(show: Callable[[str, str], object]) -> None:

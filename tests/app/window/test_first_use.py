@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 from app.procedures.catalogue import FIRST_DEMO, demo_titles
 from app.procedures.equipment import ReferenceThermometer
 from app.records import Technician
-from app.window._application import _report_errors_to
+from app.window._application import _report_errors_to, use_theme
 from app.window._budget_document import BudgetDocument, _TemplateDialog
 from app.window._dialogs import file_to_save
 from app.window._focus import ring_focus
@@ -232,3 +232,16 @@ def test_ring_follows_the_tab_key(qtbot, qapp):
         qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
         assert {ring.parent() for ring in window.findChildren(QFrame) if ring.isVisible()} == {button}
     qapp.disconnect(connection)
+
+
+def test_empty_tick_box_can_be_seen_in_the_dark(qtbot):
+    use_theme("dark")
+    try:
+        window = QWidget()
+        qtbot.addWidget(window)
+        QVBoxLayout(window).addWidget(QCheckBox())
+        image = window.grab().toImage()
+    finally:
+        use_theme("")
+    shades = [image.pixelColor(x, y).lightness() for x in range(image.width()) for y in range(image.height())]
+    assert max(shades) - shades[0] > 50
