@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from budgets.errors import InputError
-from budgets.files import read_toml, write_bytes
+from budgets.files import make_folder, read_toml, write_bytes
 from resources.folders import data_folder
 from resources.language import LANGUAGES, _
 
@@ -29,7 +29,7 @@ def change_settings(**changes: str | None) -> None:
     import tomli_w
 
     settings = {"format": _FORMAT, **read_settings(), **changes}
-    data_folder().mkdir(parents=True, exist_ok=True)
+    make_folder(data_folder())
     content = tomli_w.dumps({key: value for key, value in settings.items() if value is not None})
     write_bytes(data_folder("settings.toml"), content.encode())
 

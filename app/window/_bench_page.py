@@ -1,5 +1,6 @@
 """The bench: its equipment, its links to the computer, and what is wired to which channel."""
 
+import contextlib
 from collections.abc import Sequence
 from functools import partial
 
@@ -19,6 +20,8 @@ from app.window._register.bench_copy import BenchCopy, keys_of
 from app.window._register.entry_list import EntryPicker
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
+from budgets.errors import InputError
+from budgets.files import make_folder
 from resources.folders import data_folder
 from resources.language import _
 from widgets.form import RecordList
@@ -103,7 +106,8 @@ class BenchPage(Page):
         """Ask for a file, and save the bench for other jobs."""
         self.commit()
         job, folder = self.session.job, data_folder("benches")
-        folder.mkdir(parents=True, exist_ok=True)
+        with contextlib.suppress(InputError):  # the dialog then opens elsewhere
+            make_folder(folder)
         if path := file_to_save(
             self, _("Save bench"), _("Benches") + " (*.toml)", f"{job.bench.name or _('Bench')}.toml", folder
         ):
