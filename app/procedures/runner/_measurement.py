@@ -139,7 +139,7 @@ class Measurement:
                 self._scans.say(
                     "waiting", _("Waiting for you"), question=None if self._scans.is_simulated() else question
                 )
-            if now_s > give_up_s + (wait_s or 0.0):
+            if now_s > give_up_s + (wait_s or 0.0) and not (verdict and watch.leave_out(verdict.channel)):
                 hours = format_number(self._scans.settings.longest_wait_s / 3600, digits=2)
                 reason = _("it had not settled after {hours} h").format(hours=hours)
                 raise EndedError(

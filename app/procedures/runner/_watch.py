@@ -81,6 +81,17 @@ class Watch:
         self.is_averaging &= not verdict.lost
         return verdict
 
+    def leave_out(self, name: str | None) -> bool:
+        """Give up on a device that the gate waits for, if there is another to go on with; tell whether there is."""
+        channels = self._task.channels
+        devices = [index for index in self._judged if index not in self._dead and not channels[index].is_reference]
+        index = next((index for index in devices if channels[index].name == name), None)
+        if index is None or len(devices) < 2 or index == self._judged[0]:
+            return False
+        self._revived.add(index)  # its readings are valid, and must not bring it back
+        self._drop(index)
+        return True
+
     def _check_alive(self, index: int, scan: Scan) -> None:
         channel, reading = self._task.channels[index], scan.readings[index]
         if reading is None:

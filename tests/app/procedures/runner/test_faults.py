@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from app.procedures.evaluation import calibration_of
+from app.procedures.job import RunSettings
 from app.procedures.job_data import JobData
 from app.procedures.r5_1 import Points
 from app.procedures.r5_1._measuring import Adjustment
@@ -98,6 +99,15 @@ def test_a_device_that_comes_back_unjudged_gives_no_result(rig):
     rig.run(100)
     assert rig.scans()[-1].readings[1].good
     with pytest.raises(InputError, match="too few valid readings"):
+        rig.deviation_error_k("Pt100 A", 100)
+
+
+def test_a_device_that_never_settles_does_not_stop_the_other(make_rig):
+    rig = make_rig(*(Fault(kind="step", target="Pt100 A", at_s=60 * minute, size=0.01) for minute in range(90)))
+    rig.job = rig.job.with_inputs(RunSettings(interval_s=10, longest_wait_s=3600))
+    rig.run(100)
+    assert abs(rig.deviation_error_k("Pt100 B", 100)) < AGREEMENT_K
+    with pytest.raises(InputError, match="Pt100 A"):
         rig.deviation_error_k("Pt100 A", 100)
 
 
