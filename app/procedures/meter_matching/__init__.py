@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.equipment import Meter, StandardResistor
 from app.procedures.meter_matching._plan import Comparison, MatchedMeter, channels, plan, prepare
 from app.procedures.meter_matching._results import calibration
@@ -18,13 +18,13 @@ PROCEDURE = Procedure(
     device=MatchedMeter,
     equipment=(Meter, StandardResistor),
     steps=(
-        common_steps.ORDER,
+        _common_steps.ORDER,
         INSPECTION,
         BENCH,
         COMPARISON,
         MATCHING,
-        replace(common_steps.BUDGET, clause=N_("Lab note, 2.3")),
-        common_steps.CERTIFICATE,
+        replace(_common_steps.BUDGET, clause=N_("Lab note, 2.3")),
+        _common_steps.CERTIFICATE,
     ),
     channels=channels,
     plan=plan,

@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, cast
 
 from pydantic import Field
 
+from app.procedures._equipment_rows import require
 from app.procedures.equipment import Meter, StandardResistor
-from app.procedures.equipment_rows import require
 from app.procedures.items import Device, Item
 from app.procedures.job import Inputs, Job, RunSettings
 from app.procedures.job_data import JobData

@@ -8,8 +8,8 @@ from decimal import Decimal
 from functools import partial
 from typing import Literal
 
+from app.procedures._equipment_rows import figure_row, require
 from app.procedures.equipment import Matching, Meter, StandardResistor
-from app.procedures.equipment_rows import figure_row, require
 from app.procedures.findings import Note
 from app.procedures.job import Job
 from app.procedures.job_data import JobData

@@ -6,9 +6,9 @@ from decimal import Decimal
 from functools import partial
 from typing import Literal
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
+from app.procedures._equipment_rows import require
 from app.procedures.equipment import Meter, StandardResistor
-from app.procedures.equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Job, RunSettings
 from app.procedures.job_data import JobData
@@ -49,7 +49,7 @@ def _check_inspection(data: JobData) -> list[Finding]:
         for device in data.job.devices
         for finding in _refusals("stop", partial(require, device, "range_ohm"), device.uid)
     ]
-    return [*(each for each in common_steps.check_devices(data) if not (own and each.level == "good")), *own]
+    return [*(each for each in _common_steps.check_devices(data) if not (own and each.level == "good")), *own]
 
 
 def _check_roles(job: Job) -> Iterator[Finding]:
@@ -194,12 +194,12 @@ def _keeps(data: JobData) -> list[Meter]:
 
 
 INSPECTION = replace(
-    common_steps.INSPECTION,
+    _common_steps.INSPECTION,
     guidance=N_("Enter each meter that is to be matched, with the range in which it will be used."),
     check=_check_inspection,
 )
 BENCH = replace(
-    common_steps.BENCH,
+    _common_steps.BENCH,
     guidance=N_(
         "Add the reference meter, each meter that is to be matched, and two resistors that span the sensors' "
         "resistances. Under Channels, say which meter is which."

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.equipment import Bridge, FixedPointCell, Meter, ReferenceThermometer, StandardResistor, Thermostat
 from app.procedures.r5_1._bench import BENCH, INSPECTION
 from app.procedures.r5_1._calibration import calibration
@@ -33,7 +33,7 @@ PROCEDURE = Procedure(
     device=Thermometer,
     equipment=(ReferenceThermometer, Thermostat, Meter, Bridge, StandardResistor, FixedPointCell),
     steps=(
-        replace(common_steps.ORDER, clause="DKD-R 5-1: 1, 5"),
+        replace(_common_steps.ORDER, clause="DKD-R 5-1: 1, 5"),
         INSPECTION,
         BENCH,
         POINTS,
@@ -50,8 +50,8 @@ PROCEDURE = Procedure(
         AS_LEFT,
         CURVE,
         CONFORMITY,
-        replace(common_steps.BUDGET, clause="DKD-R 5-1: A.1–A.4"),
-        replace(common_steps.CERTIFICATE, clause="DKD-R 5-1: 10"),
+        replace(_common_steps.BUDGET, clause="DKD-R 5-1: A.1–A.4"),
+        replace(_common_steps.CERTIFICATE, clause="DKD-R 5-1: 10"),
     ),
     channels=channels,
     plan=plan,

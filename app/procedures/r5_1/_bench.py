@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
+from app.procedures._equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.equipment import Bridge, Equipment, FixedPointCell, ReferenceThermometer, StandardResistor
-from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.findings import Finding, Note
 from app.procedures.fitness import recalibration_years
 from app.procedures.job_data import JobData
@@ -42,7 +42,7 @@ def _check_particulars(device: Thermometer) -> Iterator[Finding]:
 
 
 def _check_inspection(data: JobData) -> list[Finding]:
-    own, common = each_device(thermometers(data.job), _check_particulars), common_steps.check_devices(data)
+    own, common = each_device(thermometers(data.job), _check_particulars), _common_steps.check_devices(data)
     return [*(finding for finding in common if not (own and finding.level == "good")), *own]
 
 
@@ -89,5 +89,5 @@ def _check_bench(data: JobData) -> list[Finding]:
     return findings or [Finding("good", _("The equipment has all figures that the budgets need."))]
 
 
-INSPECTION = replace(common_steps.INSPECTION, clause="DKD-R 5-1: 5", check=_check_inspection, notes=_inspection_notes)
-BENCH = replace(common_steps.BENCH, clause="DKD-R 5-1: 4, 9", check=_check_bench)
+INSPECTION = replace(_common_steps.INSPECTION, clause="DKD-R 5-1: 5", check=_check_inspection, notes=_inspection_notes)
+BENCH = replace(_common_steps.BENCH, clause="DKD-R 5-1: 4, 9", check=_check_bench)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from app.procedures._equipment_rows import bridge_rows, figure_row, figures_of, readout_of, require
 from app.procedures.equipment import Bridge
-from app.procedures.equipment_rows import bridge_rows, figure_row, figures_of, readout_of, require
 from app.procedures.findings import Finding
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._measuring import (

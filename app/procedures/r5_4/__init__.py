@@ -1,6 +1,6 @@
 """DKD-R 5-4: the calibration of dry-block calibrators."""
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.equipment import Bridge, Meter, ReferenceThermometer, StandardResistor, Thermostat
 from app.procedures.r5_4._axial import AXIAL_STEP
 from app.procedures.r5_4._bench import BENCH
@@ -24,7 +24,7 @@ PROCEDURE = Procedure(
     device=DryBlock,
     equipment=(ReferenceThermometer, Meter, Bridge, StandardResistor, Thermostat),
     steps=(
-        common_steps.ORDER,
+        _common_steps.ORDER,
         INSPECTION,
         BENCH,
         POINTS,
@@ -37,8 +37,8 @@ PROCEDURE = Procedure(
         FALLING_STEP,
         CHARACTERISATION,
         CONFORMITY,
-        common_steps.BUDGET,
-        common_steps.CERTIFICATE,
+        _common_steps.BUDGET,
+        _common_steps.CERTIFICATE,
     ),
     channels=channels,
     plan=plan,

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
+from app.procedures._equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.equipment import Bridge, ReferenceThermometer, StandardResistor
-from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.findings import Finding
 from app.procedures.job_data import JobData
 from app.procedures.r5_4._set_up import channels, set_up_of, standard_of
@@ -41,7 +41,7 @@ def _check(data: JobData) -> list[Finding]:
 
 
 BENCH = replace(
-    common_steps.BENCH,
+    _common_steps.BENCH,
     guidance=N_(
         "The bench needs a standard with its readout; a second, thin thermometer makes the surveys surer. "
         "A block without a connection is set by hand, and its display is typed in."

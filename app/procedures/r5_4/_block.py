@@ -5,8 +5,8 @@ from typing import Annotated, cast
 
 from pydantic import Field
 
-from app.procedures import common_steps
-from app.procedures.equipment_rows import require
+from app.procedures import _common_steps
+from app.procedures._equipment_rows import require
 from app.procedures.findings import Finding
 from app.procedures.items import Device, HighestC, LowestC, Role
 from app.procedures.job import Job
@@ -63,11 +63,11 @@ def _check(data: JobData) -> list[Finding]:
         require(block, "lowest_c", "highest_c", "resolution_k", "bores", "depth_mm")
     except InputError as error:
         return [Finding("stop", str(error))]
-    return common_steps.check_devices(data)
+    return _common_steps.check_devices(data)
 
 
 INSPECTION = replace(
-    common_steps.INSPECTION,
+    _common_steps.INSPECTION,
     guidance=N_("Enter the block with its range, display and bores, and check that it is complete and undamaged."),
     check=_check,
 )

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from app.procedures.equipment_rows import require
+from app.procedures._equipment_rows import require
 from app.procedures.job_data import JobData
 from app.procedures.r5_4._set_up import set_up_of
 from app.procedures.r5_4._surveys import Effect, Figure, Survey, difference_k, is_measured

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require
+from app.procedures._equipment_rows import reference_readout_rows, reference_rows, require
 from app.procedures.job_data import JobData
 from app.procedures.r5_4._conduction import CONDUCTION
 from app.procedures.r5_4._plan import SURVEYS

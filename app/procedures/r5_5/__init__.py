@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.equipment import (
     ElectronicJunction,
     FixedPointCell,
@@ -30,7 +30,7 @@ PROCEDURE = Procedure(
     device=Instrument,
     equipment=(SignalSource, Meter, ThermocoupleWires, FixedPointCell, ElectronicJunction, ReferenceThermometer),
     steps=(
-        common_steps.ORDER,
+        _common_steps.ORDER,
         INSPECTION,
         BENCH,
         SOURCES,
@@ -39,8 +39,8 @@ PROCEDURE = Procedure(
         TIMING,
         *SET_UPS,
         CONFORMITY,
-        replace(common_steps.BUDGET, clause="DKD-R 5-5, 5, A"),
-        replace(common_steps.CERTIFICATE, clause="DKD-R 5-5, 6"),
+        replace(_common_steps.BUDGET, clause="DKD-R 5-5, 5, A"),
+        replace(_common_steps.CERTIFICATE, clause="DKD-R 5-5, 6"),
     ),
     channels=channels,
     plan=plan,

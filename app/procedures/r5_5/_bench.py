@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.equipment import SignalSource
 from app.procedures.findings import Finding
 from app.procedures.job import Job
@@ -71,12 +71,12 @@ def _check_range(job: Job, device: Instrument, span: Range) -> Iterator[Finding]
 
 def _check(data: JobData) -> list[Finding]:
     findings = [finding for device, span in ranges(data.job) for finding in _check_range(data.job, device, span)]
-    findings += common_steps.BENCH.check(data)
+    findings += _common_steps.BENCH.check(data)
     return findings or [Finding("good", _("The electrical standards have all figures that the budgets need (4.1)."))]
 
 
 BENCH = replace(
-    common_steps.BENCH,
+    _common_steps.BENCH,
     clause="DKD-R 5-5, 4.1",
     guidance=N_(
         "Indicators need a source, simulators a meter. Compensation on also needs thermocouple wires and a junction. "

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, cast
 
 from pydantic import Field, field_validator
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.findings import Finding
 from app.procedures.items import Device
 from app.procedures.job import Job
@@ -205,11 +205,11 @@ def _check(data: JobData) -> list[Finding]:
         for device, span in ranges(data.job)
         for finding in _check_range(device, span)
     )
-    return [*(finding for finding in common_steps.check_devices(data) if not (own and finding.level == "good")), *own]
+    return [*(finding for finding in _common_steps.check_devices(data) if not (own and finding.level == "good")), *own]
 
 
 INSPECTION = replace(
-    common_steps.INSPECTION,
+    _common_steps.INSPECTION,
     clause="DKD-R 5-5, 6.4, 6.5",
     guidance=N_("Enter each device, check that it is undamaged, and list the ranges that the customer has agreed."),
     check=_check,

@@ -9,8 +9,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from app.procedures._equipment_rows import reference_readout_rows, reference_rows, require, source_note
 from app.procedures.equipment import ElectronicJunction, FixedPointCell, ReferenceThermometer, ThermocoupleWires
-from app.procedures.equipment_rows import reference_readout_rows, reference_rows, require, source_note
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData

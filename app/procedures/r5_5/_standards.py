@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, ClassVar
 
+from app.procedures._equipment_rows import figure_row, figures_of, readout_of
 from app.procedures.equipment import Meter, SignalSource
-from app.procedures.equipment_rows import figure_row, figures_of, readout_of
 from app.procedures.findings import Finding
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from app.procedures import common_steps
+from app.procedures import _common_steps
 from app.procedures.equipment import Meter, Thermostat
 from app.procedures.sensor_pair._plan import Mounting, Pairing, SensorPair, channels, plan
 from app.procedures.sensor_pair._report import calibration
@@ -18,14 +18,14 @@ PROCEDURE = Procedure(
     device=SensorPair,
     equipment=(Thermostat, Meter),
     steps=(
-        common_steps.ORDER,
+        _common_steps.ORDER,
         INSPECTION,
         BENCH,
         MOUNTING,
         POINTS,
         CORRECTION,
-        replace(common_steps.BUDGET, clause=N_("Lab note, 4.1")),
-        common_steps.CERTIFICATE,
+        replace(_common_steps.BUDGET, clause=N_("Lab note, 4.1")),
+        _common_steps.CERTIFICATE,
     ),
     channels=channels,
     plan=plan,

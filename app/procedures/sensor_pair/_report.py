@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from app.procedures.equipment_rows import readout_of
+from app.procedures._equipment_rows import readout_of
 from app.procedures.findings import Note
 from app.procedures.job import Job
 from app.procedures.job_data import JobData

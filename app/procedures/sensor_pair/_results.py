@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.procedures.equipment_rows import figure_row, readout_of, require
+from app.procedures._equipment_rows import figure_row, readout_of, require
 from app.procedures.heat_sources import suits
 from app.procedures.job import Job
 from app.procedures.job_data import JobData, Readings

@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from app.procedures import common_steps
-from app.procedures.equipment_rows import require
+from app.procedures import _common_steps
+from app.procedures._equipment_rows import require
 from app.procedures.findings import Finding
 from app.procedures.job import RunSettings
 from app.procedures.job_data import JobData
@@ -39,7 +39,7 @@ def _is_ready(data: JobData) -> bool:
 
 def _check_inspection(data: JobData) -> list[Finding]:
     own = list(_for_each(data, lambda pair: require(pair, "sensor_a", "sensor_b", "current_ma")))
-    return [*(each for each in common_steps.check_devices(data) if not (own and each.level == "good")), *own]
+    return [*(each for each in _common_steps.check_devices(data) if not (own and each.level == "good")), *own]
 
 
 def _check_bench(data: JobData) -> list[Finding]:
@@ -116,12 +116,12 @@ def _corrections(data: JobData) -> list[Exhibit]:
 
 
 INSPECTION = replace(
-    common_steps.INSPECTION,
+    _common_steps.INSPECTION,
     guidance=N_("Enter each pair as one device, and say which sensor is A and which is B."),
     check=_check_inspection,
 )
 BENCH = replace(
-    common_steps.BENCH,
+    _common_steps.BENCH,
     guidance=N_("Add the heat source and the meters. Wire each sensor to the channel on which it will be used."),
     check=_check_bench,
 )

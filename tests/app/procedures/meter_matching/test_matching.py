@@ -6,11 +6,11 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
+from app.procedures._equipment_rows import figures_of
 from app.procedures.budget_edits import with_edit
 from app.procedures.catalogue import demo_named
 from app.procedures.demo import Demo
 from app.procedures.equipment import Figures, Matching, Meter, StandardResistor
-from app.procedures.equipment_rows import figures_of
 from app.procedures.evaluation import calibration_of, obstacles, step_state
 from app.procedures.fitness import due_date
 from app.procedures.job import Job

@@ -23,7 +23,6 @@ __all__ = [
     "reference_rows",
     "require",
     "source_note",
-    "standard_resistor",
 ]
 
 _T = TypeVar("_T")
@@ -144,7 +143,7 @@ def reference_readout_rows(job: Job, reference: ReferenceThermometer, channel: C
     ]
 
 
-def standard_resistor(job: Job, bridge: Bridge) -> StandardResistor:
+def _standard_resistor(job: Job, bridge: Bridge) -> StandardResistor:
     """Return the resistor against which a bridge measures."""
     resistors = job.bench.all(StandardResistor)
     if len(resistors) != 1:
@@ -154,7 +153,7 @@ def standard_resistor(job: Job, bridge: Bridge) -> StandardResistor:
 
 def bridge_rows(job: Job, bridge: Bridge, ohm: float) -> list[Quantity]:
     """Return the rows δR_Ref (times N in the model) and δN_Br (times R_Ref) of table 3, and those two constants."""
-    resistor = standard_resistor(job, bridge)
+    resistor = _standard_resistor(job, bridge)
     require(bridge, "ratio_expanded", "ratio_drift")
     require(resistor, "expanded_ohm", "drift_ohm", "ambient_ohm")
     of_resistor: tuple[str, Origin, str] = "Ω", "register", source_note(resistor)
