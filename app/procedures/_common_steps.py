@@ -1,17 +1,30 @@
 """The steps that every procedure has. One may adapt them with `dataclasses.replace`."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Annotated, ClassVar
 
 from app.procedures.findings import Finding
 from app.procedures.fitness import FitnessReasons
 from app.procedures.issue import CertificateInputs
 from app.procedures.items import Device
+from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.steps import Step
+from budgets.conformity import Specification
+from budgets.fields import Ask
 from resources.language import N_, _
 
-__all__ = ["BENCH", "BUDGET", "CERTIFICATE", "INSPECTION", "ORDER", "check_devices"]
+__all__ = ["BENCH", "BUDGET", "CERTIFICATE", "CONFORMITY", "INSPECTION", "ORDER", "Conformity", "check_devices"]
+
+
+class Conformity(Inputs):
+    """What was agreed with the customer."""
+
+    key = "conformity"
+    planned: ClassVar[tuple[str, ...]] = ("specification",)
+
+    specification: Annotated[Specification | None, Ask(N_("State conformity"))] = None
 
 
 def _check_order(data: JobData) -> list[Finding]:
@@ -33,11 +46,11 @@ def _check_certificate(data: JobData) -> list[Finding]:
     return [Finding("open", _("Enter who authorises the certificate."))]
 
 
-def check_devices(data: JobData) -> list[Finding]:
-    """Check that each device can be told from the others, and has been looked at."""
+def check_devices(data: JobData, further: Sequence[Finding] = ()) -> list[Finding]:
+    """Check that each device can be told from the others, and has been looked at. A procedure adds ``further``."""
     devices = data.job.devices
     if not devices:
-        return [Finding("stop", _("Add the devices that are to be calibrated."))]
+        return [Finding("stop", _("Add the devices that are to be calibrated.")), *further]
     twice = [label for label, count in Counter(device.label for device in devices).items() if count > 1]
     findings = [Finding("stop", _("Several devices are called {item}.").format(item=label)) for label in twice]
     findings += (
@@ -45,7 +58,7 @@ def check_devices(data: JobData) -> list[Finding]:
         for device in devices
         for finding in _check_device(device)
     )
-    return findings or [Finding("good", _("Every device is identified, complete and undamaged."))]
+    return [*findings, *further] or [Finding("good", _("Every device is identified, complete and undamaged."))]
 
 
 def _check_device(device: Device) -> Iterator[Finding]:
@@ -82,6 +95,15 @@ BENCH = Step(
     page="bench",
     guidance=N_("Choose the equipment, connect the instruments and say what is wired to which channel."),
     inputs=(FitnessReasons,),
+)
+CONFORMITY = Step(
+    key="conformity",
+    title=N_("Conformity"),
+    clause="ISO/IEC 17025, 7.8.6",
+    guidance=N_(
+        "If the customer asked for a statement of conformity, enter the tolerance and the agreed decision rule."
+    ),
+    inputs=(Conformity,),
 )
 BUDGET = Step(
     key="budget",

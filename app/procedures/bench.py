@@ -9,7 +9,7 @@ from pydantic import Field
 
 from app.procedures.equipment import AnyEquipment, Equipment
 from app.procedures.items import Device, Item
-from budgets.errors import InputError
+from budgets.errors import placed
 from budgets.fields import Ask, Record
 from budgets.files import read_toml, write_bytes
 from instruments.drivers import InstrumentSetup
@@ -109,10 +109,8 @@ def read_bench(path: Path, devices: Sequence[Device]) -> Bench:
     for stored in content["equipment"] if isinstance(content.get("equipment"), list) else ():
         if isinstance(stored, dict):
             stored |= {name: None for name in ("resistance", "voltage") if stored.get(name) is False}
-    try:
+    with placed(path):
         stored_bench = _BenchFile.checked(content)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     bench = Bench(**{name: value for name, value in stored_bench if name != "format"})
     spare = {_owner(key): "" for key in (*bench.links, *bench.wiring) if key.startswith("device-")}
     return bench.renaming(spare | {f"device-{number}": device.uid for number, device in enumerate(devices, 1)})

@@ -13,7 +13,7 @@ from instruments.drivers import InstrumentSetup
 from instruments.simulator import Scenario, SimulatedBench
 from resources.language import N_, _
 
-__all__ = ["Demo", "sample_job", "sample_traceability"]
+__all__ = ["Demo"]
 
 # A name ties an item of the job to a thing on the simulated bench, so both are translated together.
 _NAMES = (

@@ -1,11 +1,11 @@
 """Evaluating a job: the verdict on each step, and each device's results."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.procedures._bench_check import bench_findings, set_point_findings
+from app.procedures._edit_check import coverage_findings, lowered_notes, overwritten_notes
 from app.procedures._log_check import log_findings, log_notes
 from app.procedures.findings import Finding, Note
 from app.procedures.fitness import fitness_findings, fitness_notes
@@ -15,7 +15,6 @@ from app.procedures.results import Calibration
 from app.procedures.steps import Step
 from app.procedures.tasks import Task
 from budgets.errors import InputError
-from budgets.gum import Result, evaluate
 from resources.language import _, ngettext
 
 __all__ = ["StepState", "calibration_of", "obstacles", "step_state"]
@@ -186,11 +185,11 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     findings += (
         Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
     )
-    findings += _coverage_findings(calibration)
+    findings += coverage_findings(calibration)
     statements = (
         *calibration.statements,
-        *_lowered_notes(calibration),
-        *_overwritten_notes(calibration),
+        *lowered_notes(calibration),
+        *overwritten_notes(calibration),
         *_scope_notes(data, calibration),
     )
     return replace(
@@ -206,52 +205,6 @@ def _own_findings(data: JobData, state: StepState, device: Device) -> list[Findi
     of_all = data.once(("lacking", state.step.key), lambda: _task_findings(data, state.tasks))
     own = _task_findings(data, [task for task in state.tasks if task.serves(device.uid)])
     return [*(finding for finding in findings if finding not in of_all), *own]
-
-
-def _coverage_findings(calibration: Calibration) -> Iterator[Finding]:
-    """The certificate states a fixed k with a normal distribution, so a typed probability must be that one's."""
-    text = _("{point}: this coverage factor does not give this probability. Change one of them in the budget.")
-    for case in calibration.cases:
-        result = case.result
-        normal = math.erf(result.k / math.sqrt(2))
-        is_typed = result.coverage.rule == "fixed" and result.budget.probability
-        if is_typed and abs(result.probability - normal) > 0.2 * (1 - result.probability):
-            yield Finding("open", text.format(point=case.title))
-
-
-def _lowered_notes(calibration: Calibration) -> list[Note]:
-    """The steps' notes say what U includes and what is corrected for, which a hand edit can make untrue."""
-    places: dict[str, list[str]] = {}
-    for case in calibration.cases:
-        if case.result.budget != case.generated:
-            now = {row.symbol: abs(row.contribution) for row in case.result.rows}
-            for row in evaluate(case.generated).rows:
-                is_quoted = row.quantity.origin != "register" and not row.source
-                if is_quoted and now.get(row.symbol, 0.0) < 0.99 * abs(row.contribution):
-                    places.setdefault(row.quantity.name or row.symbol, []).append(case.title)
-    text = _("The contribution “{name}” was lowered or taken out by hand. This applies to: {results}.")
-    return [Note(_("Budget"), text.format(name=name, results="; ".join(own))) for name, own in places.items()]
-
-
-def _overwritten_notes(calibration: Calibration) -> list[Note]:
-    """A value that was typed over a measured one must not pass for a reading."""
-    places: dict[str, list[str]] = {}
-    for case in calibration.cases:
-        if case.result.budget != case.generated:
-            for name in _overwritten(evaluate(case.generated), case.result):
-                places.setdefault(name, []).append(case.title)
-    text = _("The measured value “{name}” was changed by hand. This applies to: {results}.")
-    return [Note(_("Budget"), text.format(name=name, results="; ".join(own))) for name, own in places.items()]
-
-
-def _overwritten(generated: Result, edited: Result) -> Iterator[str]:
-    now = {row.symbol: row for row in (*edited.rows, *edited.constants)}
-    for row in generated.rows:
-        if row.quantity.origin == "measured" and (other := now.get(row.symbol)):
-            if row.source and other.source:
-                yield from _overwritten(row.source, other.source)
-            elif (row.estimate, row.estimate_unit) != (other.estimate, other.estimate_unit):
-                yield row.quantity.name or row.symbol
 
 
 def _scope_notes(data: JobData, calibration: Calibration) -> list[Note]:

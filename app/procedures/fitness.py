@@ -16,16 +16,7 @@ from budgets.numbers import format_number
 from budgets.sensors import CALIBRATION_MARGIN_K, STANDARD_SENSORS, standard_sensor
 from resources.language import N_, _
 
-__all__ = [
-    "FitnessReasons",
-    "Reason",
-    "due_date",
-    "fitness_findings",
-    "fitness_notes",
-    "months_later",
-    "recalibration_years",
-    "unfit_today",
-]
+__all__ = ["FitnessReasons", "Reason", "due_date", "months_later", "recalibration_years"]
 
 # DKD-R 5-1, table 1: the shortest and the longest interval in years.
 _YEARS = {

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from app.procedures.equipment import Characterisation, Thermostat
+from app.procedures.equipment import Characterisation, ReferenceThermometer, Thermostat
+from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Attempt
+from app.procedures.tasks import Channel, wired_channel
 from budgets.sensors import Sensor
 
-__all__ = ["characterised", "follows_at_once", "largest_signal", "position", "suits"]
+__all__ = ["characterised"]
 
 # Between two runs the heat source goes to the safe temperature. Within one, an attempt begins as the last one ends.
 _LONGEST_GAP_S = 120.0
@@ -32,6 +34,14 @@ def largest_signal(sensor: Sensor, expected_c: Sequence[float]) -> float:
     low_c, high_c = sensor.range_c
     ends_c = (min(max(t_c, low_c), high_c) for t_c in (min(expected_c) - 2, max(expected_c) + 15))
     return 1.03 * max(signal for t_c in ends_c if not math.isnan(signal := sensor.signal_or_nan(t_c)))
+
+
+def reference_channels(job: Job, expected_c: Sequence[float]) -> list[Channel]:
+    """Return the channel of each reference thermometer on the bench."""
+    return [
+        wired_channel(job, each, each.sensor, is_reference=True, largest=largest_signal(each.sensor, expected_c))
+        for each in job.bench.all(ReferenceThermometer)
+    ]
 
 
 def suits(line: Characterisation, source: Thermostat) -> bool:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from budgets.fields import Ask, Record
 from resources.language import N_, _
 
-__all__ = ["Device", "HighestC", "Item", "LowestC", "Name", "Role", "new_uid"]
+__all__ = ["Device", "Item", "Role", "new_uid"]
 
 Role = Literal["readout", "heat source", "electrical source"]
 

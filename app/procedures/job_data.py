@@ -19,7 +19,7 @@ from budgets.gum import Quantity
 from instruments.readings import Flag
 from resources.language import _, current_language
 
-__all__ = ["JobData", "Readings", "enough_valid"]
+__all__ = ["JobData", "Readings"]
 
 _T = TypeVar("_T")
 _LEAST_COVERED = 0.8

@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING
 from app.procedures.budget_edits import edited
 from app.procedures.findings import Finding, Note
 from app.procedures.items import Device
+from app.procedures.job import Job
 from app.procedures.job_data import JobData, Readings
-from budgets.errors import InputError
+from app.procedures.wording import celsius
+from budgets.errors import placed
 from budgets.exhibits import Cell, Chart, Column, Curve, Exhibit, Table
 from budgets.gum import Budget, Quantity, Result, evaluate, reported, type_a
-from budgets.numbers import format_number
 from budgets.sensors import Sensor
 from resources.language import _
 
 if TYPE_CHECKING:
     from budgets.conformity import Assessment
 
-__all__ = ["Calibration", "Case", "Point", "deviation_chart", "evaluate_case", "measured_row", "results_table"]
+__all__ = ["Calibration", "Case", "Point"]
 
 
 @dataclass(frozen=True)
@@ -116,10 +117,8 @@ def evaluate_case(data: JobData, device: Device, key: str, title: str, budget: B
     )
     # How a result is stated is the lab's rule: no hand edit gets below the CMC.
     rules = {name: getattr(generated, name) for name in ("cmc", "report_as", "round_up", "result_is", "unit", "slope")}
-    try:
+    with placed(title):
         return Case(key, title, generated, evaluate(edited(generated, job.edits, device.uid, key).changed(**rules)))
-    except InputError as error:
-        raise InputError(f"{title}: {error}") from error
 
 
 def measured_row(symbol: str, name: str, readings: Readings, *, as_temperature: bool = False) -> Quantity:
@@ -136,10 +135,15 @@ def measured_row(symbol: str, name: str, readings: Readings, *, as_temperature: 
     return row.changed(standard=f"{scatter.u!r} {step_unit}", dof=scatter.dof, effective_count=scatter.n_effective)
 
 
+def sign_and_word(job: Job) -> tuple[int, str]:
+    """Return what a deviation is multiplied by to be stated in the lab's way, and what it is then called."""
+    return (1, _("Deviation")) if job.lab.report_as == "deviation" else (-1, _("Correction"))
+
+
 def results_table(data: JobData, title: str, points: Sequence[Point], reference: str = "", reading: str = "") -> Table:
     """Return the usual table of a series of points, as deviations or corrections; the two texts head its columns."""
     lab = data.job.lab
-    sign, word = (1, _("Deviation")) if lab.report_as == "deviation" else (-1, _("Correction"))
+    sign, word = sign_and_word(data.job)
     unit = points[0].unit
     assessed = any(point.assessment for point in points)
     columns = [
@@ -168,8 +172,7 @@ def results_table(data: JobData, title: str, points: Sequence[Point], reference:
 
 def deviation_chart(data: JobData, points: Sequence[Point], title: str = "") -> Chart:
     """Return deviation or correction against temperature, with U, a curve for each series, and any tolerance."""
-    as_deviation = data.job.lab.report_as == "deviation"
-    sign = 1 if as_deviation else -1
+    sign, word = sign_and_word(data.job)
     curves = []
     for series in dict.fromkeys(point.series for point in points):
         own = [point for point in points if point.series == series]
@@ -184,7 +187,6 @@ def deviation_chart(data: JobData, points: Sequence[Point], title: str = "") -> 
         if limits:
             x, y = zip(*limits, strict=True)
             curves.append(Curve(_("Tolerance"), x, y, style="limit"))
-    word = _("Deviation") if as_deviation else _("Correction")
     return Chart(title or word, _("Temperature / °C"), f"{word} / K", tuple(curves))
 
 
@@ -196,7 +198,7 @@ def _like(value: float, expanded: Decimal, resolution: float | None = None) -> D
 
 
 def _floor_note(points: Sequence[Point]) -> str:
-    floored = [f"{format_number(point.nominal_c)} °C" for point in points if point.case.result.floored]
+    floored = [celsius(point.nominal_c) for point in points if point.case.result.floored]
     if not floored:
         return ""
     return _("At {temperatures}, U is the laboratory's accredited capability.").format(temperatures="; ".join(floored))

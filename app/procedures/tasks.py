@@ -13,7 +13,7 @@ from budgets.sensors import Sensor
 from instruments.drivers import ChannelSetup
 from instruments.simulator_remote import Action
 
-__all__ = ["Channel", "Hand", "Output", "Task", "wired_channel"]
+__all__ = ["Channel", "Hand", "Output", "Task"]
 
 _QUANTITIES = {"Ω": "resistance", "mV": "voltage", "mA": "current", "°C": "temperature"}
 

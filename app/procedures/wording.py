@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from budgets.numbers import format_number
 
-__all__ = ["celsius", "in_mk", "kelvin"]
+__all__ = ["celsius"]
 
 
 def celsius(t_c: float) -> str:

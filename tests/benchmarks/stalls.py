@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 from PySide6.QtWidgets import QFileDialog, QToolButton
 
-from app.procedures.r5_1._conformity import Conformity
+from app.procedures._common_steps import Conformity
 from app.procedures.r5_1._curve import Fitting
 from budgets.conformity import Specification
 from tests.benchmarks import Figure

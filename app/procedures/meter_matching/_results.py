@@ -14,7 +14,7 @@ from app.procedures.findings import Note
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.meter_matching._plan import REFERENCE, Comparison, MatchedMeter, meter_of, resistors, task_of
-from app.procedures.results import Calibration, Case, Point, evaluate_case, measured_row
+from app.procedures.results import Calibration, Case, Point, evaluate_case, measured_row, sign_and_word
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Chart, Column, Curve, Table
 from budgets.guidelines.lab_note import coefficient_budgets, matching_coefficients, meter_budget
@@ -176,12 +176,8 @@ def _point(data: JobData, device: MatchedMeter, number: int, resistor: StandardR
     )
 
 
-def _sign_and_word(job: Job) -> tuple[int, str]:
-    return (1, _("Deviation")) if job.lab.report_as == "deviation" else (-1, _("Correction"))
-
-
 def _points_table(job: Job, points: Sequence[Point]) -> Table:
-    (sign, word), up = _sign_and_word(job), job.lab.round_up
+    (sign, word), up = sign_and_word(job), job.lab.round_up
     columns = (
         *(Column(_("Reference meter"), "Ω", "reference"), Column(_("Reading"), "Ω", "reading")),
         *(
@@ -195,8 +191,7 @@ def _points_table(job: Job, points: Sequence[Point]) -> Table:
     for point in points:
         result = point.case.result
         in_ohms = reported(sign * point.deviation, result.U, result.cmc, always_up=up)
-        least_k = result.cmc and result.cmc / abs(point.slope)
-        in_kelvin = reported(sign * point.deviation_k, point.expanded_k, least_k, always_up=up)
+        in_kelvin = point.reported_k(sign, always_up=up)
         places = max(0, -int(in_ohms[1].as_tuple().exponent)) + 1
         both = (Decimal(f"{ohm:.{places}f}") for ohm in (point.reading - point.deviation, point.reading))
         rows.append((*both, *in_ohms, *in_kelvin, Decimal(f"{result.k:.2f}")))
@@ -212,7 +207,7 @@ def _coefficients_table(outcome: Outcome) -> Table:
 
 
 def _chart(job: Job, outcome: Outcome) -> Chart:
-    sign, word = _sign_and_word(job)
+    sign, word = sign_and_word(job)
     x = tuple(point.reading for point in outcome.points)
     y = tuple(1000 * sign * point.deviation for point in outcome.points)
     errors = tuple(1000 * point.case.result.U for point in outcome.points)

@@ -49,7 +49,7 @@ def _check_inspection(data: JobData) -> list[Finding]:
         for device in data.job.devices
         for finding in _refusals("stop", partial(require, device, "range_ohm"), device.uid)
     ]
-    return [*(each for each in _common_steps.check_devices(data) if not (own and each.level == "good")), *own]
+    return _common_steps.check_devices(data, own)
 
 
 def _check_roles(job: Job) -> Iterator[Finding]:

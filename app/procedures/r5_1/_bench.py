@@ -42,8 +42,7 @@ def _check_particulars(device: Thermometer) -> Iterator[Finding]:
 
 
 def _check_inspection(data: JobData) -> list[Finding]:
-    own, common = each_device(thermometers(data.job), _check_particulars), _common_steps.check_devices(data)
-    return [*(finding for finding in common if not (own and finding.level == "good")), *own]
+    return _common_steps.check_devices(data, each_device(thermometers(data.job), _check_particulars))
 
 
 def _inspection_notes(data: JobData, device: Thermometer) -> list[Note]:

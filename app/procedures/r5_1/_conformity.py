@@ -6,6 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, ClassVar
 
+from app.procedures import _common_steps
+from app.procedures._common_steps import Conformity
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
@@ -15,7 +17,6 @@ from app.procedures.r5_1._measuring import each_device, is_adjusted
 from app.procedures.r5_1._results import results_of
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Point
-from app.procedures.steps import Step
 from app.procedures.wording import celsius
 from budgets.conformity import Outcome, Specification, overall, tolerance_choices
 from budgets.errors import InputError
@@ -25,7 +26,7 @@ from budgets.numbers import format_number
 from budgets.sensors import CallendarVanDusen, standard_sensor
 from resources.language import N_, _
 
-__all__ = ["CONFORMITY", "Conformity", "OwnClass", "assessed", "conformity_statements", "conformity_table"]
+__all__ = ["CONFORMITY", "OwnClass", "assessed", "conformity_statements", "conformity_table"]
 
 
 def _is_for_thermocouples(tolerance: str) -> bool:
@@ -35,15 +36,6 @@ def _is_for_thermocouples(tolerance: str) -> bool:
 def _classes(context: object) -> Mapping[str, str]:
     classes = {key: title for key, title in tolerance_choices().items() if not _is_for_thermocouples(key)}
     return {"": _("As above"), **{key: title for key, title in classes.items() if key != "limits"}}
-
-
-class Conformity(Inputs):
-    """What was agreed with the customer."""
-
-    key = "conformity"
-    planned: ClassVar[tuple[str, ...]] = ("specification",)
-
-    specification: Annotated[Specification | None, Ask(N_("State conformity"))] = None
 
 
 class OwnClass(Inputs):
@@ -184,15 +176,6 @@ def _exhibits(data: JobData) -> list[Table]:
     return [Table(_("Conformity"), columns, tuple(rows))] if rows else []
 
 
-CONFORMITY = Step(
-    key="conformity",
-    title=N_("Conformity"),
-    clause="DKD-R 5-1: 10",
-    guidance=N_(
-        "If the customer asked for a statement of conformity, enter the tolerance and the agreed decision rule."
-    ),
-    inputs=(Conformity,),
-    device_inputs=OwnClass,
-    check=_check,
-    exhibits=_exhibits,
+CONFORMITY = replace(
+    _common_steps.CONFORMITY, clause="DKD-R 5-1: 10", device_inputs=OwnClass, check=_check, exhibits=_exhibits
 )

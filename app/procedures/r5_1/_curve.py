@@ -28,7 +28,7 @@ from budgets.numbers import format_decimal, format_number
 from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, interpolated_table, residual_chart
 from resources.language import N_, _
 
-__all__ = ["CURVE", "Fitted", "Fitting", "fitted"]
+__all__ = ["CURVE", "Fitting", "fitted"]
 
 _MOST_PLOTTED = 8
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from app.procedures._common_steps import Conformity
 from app.procedures.bench import Bench, Wire
 from app.procedures.demo import Demo, sample_job, sample_traceability
 from app.procedures.equipment import (
@@ -18,7 +19,6 @@ from app.procedures.equipment import (
 )
 from app.procedures.job import Inputs, Job, RunSettings
 from app.procedures.r5_1._circuit import Circuit, CircuitChecks
-from app.procedures.r5_1._conformity import Conformity
 from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._heat_source import Survey
 from app.procedures.r5_1._hysteresis import Hysteresis

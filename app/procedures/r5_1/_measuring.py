@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
 from app.procedures.findings import Finding
-from app.procedures.heat_sources import largest_signal, position
+from app.procedures.heat_sources import largest_signal, position, reference_channels
 from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData, Readings
@@ -74,10 +74,7 @@ def channels(job: Job) -> list[Channel]:
     mixed_c = [entry.t_c for entry in points.entries if entry.t_c is not None]
     mixed_c += [FIXED_POINTS[cell.point].t_c for cell in cells if isinstance(cell, FixedPointCell)]
     expected_c = [0.0, 25.0, *(mixed_c if points.mixed else points.temperatures_c)]
-    found = [
-        wired_channel(job, each, each.sensor, is_reference=True, largest=largest_signal(each.sensor, expected_c))
-        for each in job.bench.all(ReferenceThermometer)
-    ]
+    found = reference_channels(job, expected_c)
     for device in thermometers(job):
         try:
             curve = device.curve

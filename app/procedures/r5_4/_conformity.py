@@ -2,30 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, ClassVar
 
+from app.procedures import _common_steps
+from app.procedures._common_steps import Conformity
 from app.procedures.findings import Finding, Note
-from app.procedures.job import Inputs
 from app.procedures.job_data import JobData
 from app.procedures.r5_4._results import point_at
 from app.procedures.r5_4._set_up import set_up_of
 from app.procedures.results import Point
-from app.procedures.steps import Step
 from budgets.conformity import Outcome, Specification, overall
 from budgets.errors import InputError
-from budgets.fields import Ask
-from resources.language import N_, _
+from resources.language import _
 
-__all__ = ["CONFORMITY", "Conformity", "assessed", "conformity_statements"]
-
-
-class Conformity(Inputs):
-    """What was agreed with the customer."""
-
-    key = "conformity"
-    planned: ClassVar[tuple[str, ...]] = ("specification",)
-
-    specification: Annotated[Specification | None, Ask(N_("State conformity"))] = None
+__all__ = ["CONFORMITY", "assessed", "conformity_statements"]
 
 
 def assessed(data: JobData, points: Sequence[Point]) -> list[Point]:
@@ -77,13 +66,4 @@ def _check(data: JobData) -> list[Finding]:
     return [Finding("good" if verdict == Outcome.PASS else "warning", text)]
 
 
-CONFORMITY = Step(
-    key="conformity",
-    title=N_("Conformity"),
-    clause="ISO/IEC 17025, 7.8.6",
-    guidance=N_(
-        "If the customer asked for a statement of conformity, enter the tolerance and the agreed decision rule."
-    ),
-    inputs=(Conformity,),
-    check=_check,
-)
+CONFORMITY = replace(_common_steps.CONFORMITY, check=_check)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from app.procedures.equipment import ReferenceThermometer
-from app.procedures.heat_sources import largest_signal
+from app.procedures.heat_sources import reference_channels
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
 from app.procedures.r5_4._block import DryBlock, block_of
@@ -115,10 +115,7 @@ def channels(job: Job) -> list[Channel]:
     """Return the thermometers, and the block's display."""
     points = job.inputs(Points)
     expected_c = [25.0, *points.surveyed_c, *(t_c + points.turn_k for t_c in points.temperatures_c)]
-    found = [
-        wired_channel(job, each, each.sensor, is_reference=True, largest=largest_signal(each.sensor, expected_c))
-        for each in job.bench.all(ReferenceThermometer)
-    ]
+    found = reference_channels(job, expected_c)
     displays = (block for block in job.devices if isinstance(block, DryBlock))
     return found + [wired_channel(job, block, None, resolution_k=block.resolution_k) for block in displays]
 

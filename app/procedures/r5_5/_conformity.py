@@ -6,13 +6,13 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from app.procedures import _common_steps
 from app.procedures.findings import Finding, Note
-from app.procedures.job import Inputs, Job
+from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.r5_5._instrument import Instrument, Range, ranges
 from app.procedures.r5_5._results import range_results
 from app.procedures.results import Point
-from app.procedures.steps import Step
 from budgets.conformity import Outcome, Specification, overall
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
@@ -35,13 +35,11 @@ class OwnLimit(Record):
     percent: Annotated[float, Field(ge=0, le=100), Ask(N_("Plus, of the temperature"), "%")] = 0.0
 
 
-class Conformity(Inputs):
-    """What was agreed with the customer."""
+class Conformity(_common_steps.Conformity):
+    """The common specification, and the ranges that depart from it."""
 
-    key = "conformity"
     planned: ClassVar[tuple[str, ...]] = ("specification", "own_limits")
 
-    specification: Annotated[Specification | None, Ask(N_("State conformity"))] = None
     own_limits: Annotated[
         tuple[OwnLimit, ...],
         Ask(N_("Ranges with other limits"), when=lambda conformity: conformity.specification is not None),
@@ -134,14 +132,4 @@ def _exhibits(data: JobData) -> list[Table]:
     return [Table(_("Conformity"), columns, rows)] if rows else []
 
 
-CONFORMITY = Step(
-    key="conformity",
-    title=N_("Conformity"),
-    clause="ISO/IEC 17025, 7.8.6",
-    guidance=N_(
-        "If the customer asked for a statement of conformity, enter the tolerance and the agreed decision rule."
-    ),
-    inputs=(Conformity,),
-    check=_check,
-    exhibits=_exhibits,
-)
+CONFORMITY = replace(_common_steps.CONFORMITY, inputs=(Conformity,), check=_check, exhibits=_exhibits)

@@ -205,7 +205,7 @@ def _check(data: JobData) -> list[Finding]:
         for device, span in ranges(data.job)
         for finding in _check_range(device, span)
     )
-    return [*(finding for finding in _common_steps.check_devices(data) if not (own and finding.level == "good")), *own]
+    return _common_steps.check_devices(data, own)
 
 
 INSPECTION = replace(

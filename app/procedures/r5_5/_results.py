@@ -19,7 +19,7 @@ from budgets.gum import Budget, Quantity, evaluate
 from budgets.units import convert
 from resources.language import _
 
-__all__ = ["RangeResults", "range_results"]
+__all__ = ["range_results"]
 
 _FEW_DEGREES = 50  # below so many effective degrees of freedom, k = 2 falls short of the 95 % of 5.1
 

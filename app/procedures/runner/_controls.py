@@ -6,7 +6,7 @@ from typing import Literal
 
 from app.procedures.job import Job
 from app.procedures.runner._events import Question
-from budgets.errors import InputError
+from budgets.errors import placed
 
 __all__ = ["Controls", "Request"]
 
@@ -52,10 +52,8 @@ class Controls:
         """Confirm, with a value for each display or None where it shows none. One out of range is an `InputError`."""
         for channel, value in zip(question.channels, values, strict=True):
             if value is not None and channel.sensor is not None:
-                try:
+                with placed(channel.name):
                     channel.sensor.temperature_c(channel.corrected(value))
-                except InputError as error:
-                    raise InputError(f"{channel.name}: {error}") from error
         with self._lock:
             self._answer = question, tuple(values)
         self._wake.set()

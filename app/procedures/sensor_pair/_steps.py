@@ -39,7 +39,7 @@ def _is_ready(data: JobData) -> bool:
 
 def _check_inspection(data: JobData) -> list[Finding]:
     own = list(_for_each(data, lambda pair: require(pair, "sensor_a", "sensor_b", "current_ma")))
-    return [*(each for each in _common_steps.check_devices(data) if not (own and each.level == "good")), *own]
+    return _common_steps.check_devices(data, own)
 
 
 def _check_bench(data: JobData) -> list[Finding]:

@@ -2,13 +2,13 @@
 
 import pytest
 
+from app.procedures._common_steps import Conformity
 from app.procedures.bench import Wire
 from app.procedures.budget_edits import with_edit
 from app.procedures.job import RunSettings
 from app.procedures.lab import Capability
 from app.procedures.r5_1 import Points
 from app.procedures.r5_1._circuit import Circuit, CircuitChecks
-from app.procedures.r5_1._conformity import Conformity
 from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._heat_source import Survey
 from app.procedures.r5_1._hysteresis import Hysteresis

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from app.procedures._common_steps import Conformity
 from app.procedures.bench import Wire
 from app.procedures.budget_edits import with_edit
 from app.procedures.equipment import FixedPointCell
@@ -14,7 +15,7 @@ from app.procedures.job_data import JobData
 from app.procedures.measurements import LoggedSeries
 from app.procedures.r5_1 import PROCEDURE, Points
 from app.procedures.r5_1._circuit import Circuit, CircuitChecks
-from app.procedures.r5_1._conformity import Conformity, OwnClass
+from app.procedures.r5_1._conformity import OwnClass
 from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._heat_source import Survey
 from app.procedures.r5_1._immersion import Depth, Immersion

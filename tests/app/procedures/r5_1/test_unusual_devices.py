@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 from GTC import exp, log, type_b, ureal
 
+from app.procedures._common_steps import Conformity
 from app.procedures.budget_edits import with_edit
 from app.procedures.r5_1 import Points
-from app.procedures.r5_1._conformity import Conformity
 from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._transmitter import Surroundings
 from app.reports._content import Content

@@ -2,13 +2,13 @@
 
 import pytest
 
+from app.procedures._common_steps import Conformity
 from app.procedures.evaluation import obstacles
 from app.procedures.job_data import JobData
 from app.procedures.r5_4 import PROCEDURE, Points
 from app.procedures.r5_4._axial import Axial
 from app.procedures.r5_4._bores import Bores, Loading
 from app.procedures.r5_4._conduction import Conduction
-from app.procedures.r5_4._conformity import Conformity
 from app.procedures.r5_4._series import Hysteresis
 from app.procedures.r5_4._stability import Stability
 from budgets.conformity import Specification
