@@ -36,8 +36,6 @@ class Ask:
     """Height of a text field."""
     when: Callable[[Any], bool] | None = None
     """Given the record, whether the field applies."""
-    column: bool = False
-    """Whether a list of such records shows this field in its overview."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
         return AfterValidator(_within_reason).__get_pydantic_core_schema__(source, handler)

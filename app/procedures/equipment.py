@@ -52,7 +52,7 @@ class Equipment(Item):
     certificate: Annotated[Name, Ask(N_("Certificate number"))] = ""
     calibrated_by: Annotated[Name, Ask(N_("Calibrated by"), hint=N_("The institute or accredited laboratory."))] = ""
     calibrated_on: Annotated[datetime.date | None, Ask(N_("Calibrated on"))] = None
-    due_on: Annotated[datetime.date | None, Ask(N_("Due on"), hint=N_("DKD-R 5-1, 9, table 1."), column=True)] = None
+    due_on: Annotated[datetime.date | None, Ask(N_("Due on"), hint=N_("DKD-R 5-1, 9, table 1."))] = None
 
 
 class ReferenceThermometer(Equipment):

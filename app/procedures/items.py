@@ -33,10 +33,10 @@ class Item(Record):
     """A thing with an identity. Its ``uid`` stays when it is renamed, and ties its readings to it."""
 
     uid: str = Field(default_factory=new_uid)
-    name: Annotated[Name, Ask(N_("Name"), hint=N_("A short name for the plot and the tables."), column=True)] = ""
-    maker: Annotated[Name, Ask(N_("Manufacturer"), column=True)] = ""
-    model: Annotated[Name, Ask(N_("Type"), column=True)] = ""
-    serial: Annotated[Name, Ask(N_("Serial number"), column=True)] = ""
+    name: Annotated[Name, Ask(N_("Name"), hint=N_("A short name for the plot and the tables."))] = ""
+    maker: Annotated[Name, Ask(N_("Manufacturer"))] = ""
+    model: Annotated[Name, Ask(N_("Type"))] = ""
+    serial: Annotated[Name, Ask(N_("Serial number"))] = ""
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:

@@ -29,7 +29,7 @@ __all__ = [
     "Technician",
 ]
 
-_Name = Annotated[str, Ask(N_("Name"), column=True)]
+_Name = Annotated[str, Ask(N_("Name"))]
 _Notes = Annotated[str, Ask(N_("Notes"), lines=3)]
 _Retired = Annotated[bool, Ask(N_("Retired"), hint=N_("It is no longer offered. Old jobs and the trail keep it."))]
 _Unit = Annotated[
@@ -69,8 +69,8 @@ class Technician(Entry):
     title = N_("Technicians")
 
     name: _Name = ""
-    position: Annotated[str, Ask(N_("Position"), column=True)] = ""
-    may_authorise: Annotated[bool, Ask(N_("May authorise certificates"), column=True)] = False
+    position: Annotated[str, Ask(N_("Position"))] = ""
+    may_authorise: Annotated[bool, Ask(N_("May authorise certificates"))] = False
     notes: _Notes = ""
     retired: _Retired = False
 
@@ -86,8 +86,8 @@ class Customer(Entry):
     title = N_("Customers")
 
     name: _Name = ""
-    number: Annotated[str, Ask(N_("Customer number"), column=True)] = ""
-    address: Annotated[str, Ask(N_("Address"), lines=3, column=True)] = ""
+    number: Annotated[str, Ask(N_("Customer number"))] = ""
+    address: Annotated[str, Ask(N_("Address"), lines=3)] = ""
     contact: Annotated[str, Ask(N_("Contact"), lines=3)] = ""
     notes: _Notes = ""
     retired: _Retired = False
@@ -104,10 +104,10 @@ class DeviceEntry(Entry):
     title = N_("Devices")
 
     name: _Name = ""
-    maker: Annotated[str, Ask(N_("Manufacturer"), column=True)] = ""
-    model: Annotated[str, Ask(N_("Type"), column=True)] = ""
-    serial: Annotated[str, Ask(N_("Serial number"), column=True)] = ""
-    customer: Annotated[str, Ask(N_("Customer"), column=True)] = ""
+    maker: Annotated[str, Ask(N_("Manufacturer"))] = ""
+    model: Annotated[str, Ask(N_("Type"))] = ""
+    serial: Annotated[str, Ask(N_("Serial number"))] = ""
+    customer: Annotated[str, Ask(N_("Customer"))] = ""
     customer_id: Annotated[str, Ask(N_("Customer's number"), hint=N_("The customer's own inventory number."))] = ""
     notes: _Notes = ""
     retired: _Retired = False

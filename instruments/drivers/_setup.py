@@ -68,10 +68,10 @@ def _profile_titles(context: object) -> dict[str, str]:
 class InstrumentSetup(Record):
     """One instrument of a bench."""
 
-    name: Annotated[str, Ask(N_("Name"), column=True)] = ""
-    profile: Annotated[str, Ask(N_("Model"), choices=_profile_titles, column=True)] = ""
+    name: Annotated[str, Ask(N_("Name"))] = ""
+    profile: Annotated[str, Ask(N_("Model"), choices=_profile_titles)] = ""
     address: Annotated[
-        str, Ask(N_("Address"), hint=N_("A VISA address, a serial port such as COM3, or host:port."), column=True)
+        str, Ask(N_("Address"), hint=N_("A VISA address, a serial port such as COM3, or host:port."))
     ] = ""
     link: Annotated[LinkSettings, Ask(N_("Link settings"))] = Field(default_factory=LinkSettings)
 
@@ -79,8 +79,8 @@ class InstrumentSetup(Record):
 class ChannelSetup(Record):
     """What one input of a readout measures."""
 
-    channel: Annotated[str, Ask(N_("Channel"), column=True)] = "1"
-    quantity: Annotated[Quantity, Ask(N_("Quantity"), choices=QUANTITIES, column=True)] = "resistance"
+    channel: Annotated[str, Ask(N_("Channel"))] = "1"
+    quantity: Annotated[Quantity, Ask(N_("Quantity"), choices=QUANTITIES)] = "resistance"
     wires: Annotated[
         Literal[2, 3, 4],
         Ask(N_("Wires"), choices={2: "2", 3: "3", 4: "4"}, when=lambda setup: setup.quantity == "resistance"),
