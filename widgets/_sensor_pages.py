@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.fields import Ask, Record, asked_fields
 from budgets.numbers import format_number
 from budgets.sensors import (
@@ -106,11 +106,9 @@ class _Fields(QWidget):
         """Return what is filled in."""
         values = {}
         for name, field in self._fields.items():
-            try:
+            with placed(_(self._asks[name].label)):
                 if self._form.isRowVisible(field) and (value := field.value()) is not None:
                     values[name] = value
-            except InputError as error:
-                raise InputError(f"{_(self._asks[name].label)}: {error}") from error
         return values
 
     def checked(self, record: type[Record], values: Mapping[str, Any]) -> Any:

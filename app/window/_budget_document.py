@@ -6,20 +6,16 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QFileDialog,
     QHBoxLayout,
     QInputDialog,
     QMessageBox,
     QToolButton,
-    QTreeWidget,
-    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
-from app.window._dialogs import confirm, tell
+from app.window._dialogs import file_to_open, file_to_save
+from app.window._template_dialog import TemplateDialog
 from budgets.budget_file import read_budget, write_budget
 from budgets.gum import Budget, Quantity, Result
 from budgets.templates import Template, lab_templates, save_template, shipped_forms, shipped_templates
@@ -49,7 +45,7 @@ class BudgetDocument(QWidget):
         """The file that Save writes."""
         self._source: Path | None = None
         """The file or template that the budget came from, after which a new file is named."""
-        self._folder = Path.home()
+        self._folder: Path | None = None
         self._saved = _new_budget()
         self.editor = BudgetEditor()
         self.editor.set_budget(self._saved)
@@ -129,7 +125,7 @@ class BudgetDocument(QWidget):
 
     def _new_from_template(self) -> None:
         def choose(templates: list[Template]) -> None:
-            dialog = _TemplateDialog(templates, self)
+            dialog = TemplateDialog(templates, self)
             if dialog.exec() and self.may_close():
                 self._load(dialog.chosen().path, keep_path=False)
             dialog.deleteLater()
@@ -138,8 +134,8 @@ class BudgetDocument(QWidget):
 
     def _open(self) -> None:
         kinds = _("Budgets and exported workbooks (*.toml *.xlsx)")
-        if name := QFileDialog.getOpenFileName(self, _("Open budget"), str(self._folder), kinds)[0]:
-            self.open_file(Path(name))
+        if path := file_to_open(self, _("Open budget"), kinds, self._folder):
+            self.open_file(path)
 
     def _load(self, path: Path, *, keep_path: bool) -> None:
         self.editor.setEnabled(False)  # an edit made meanwhile would be lost
@@ -208,17 +204,9 @@ class BudgetDocument(QWidget):
 
     def _target(self, caption: str, kinds: str, suffix: str) -> Path | None:
         self.wanted.emit()
-        start = self._folder / ((self._source.stem if self._source else _("budget")) + suffix)
-        name = QFileDialog.getSaveFileName(self, caption, str(start), kinds)[0]
-        if not name:
-            return None
-        path = Path(name)
-        if path.suffix.lower() != suffix:  # the dialog has not asked about this name
-            path = Path(name + suffix)
-            question = _("{file} exists already. Replace it?").format(file=path.name)
-            if path.exists() and self._ask(question, _Button.Yes | _Button.Cancel) != _Button.Yes:
-                return None
-        self._folder = path.parent
+        name = (self._source.stem if self._source else _("budget")) + suffix
+        if path := file_to_save(self, caption, kinds, name, self._folder):
+            self._folder = path.parent
         return path
 
     def _ask(self, question: str, buttons: QMessageBox.StandardButton) -> QMessageBox.StandardButton:
@@ -241,49 +229,6 @@ class BudgetDocument(QWidget):
         self.editor.setEnabled(True)
         self.message.say(f"⚠ {cause}", "bad")
         self.wanted.emit()
-
-
-class _TemplateDialog(QDialog):
-    def __init__(self, templates: list[Template], parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(_("New from template"))
-        self._templates = templates
-        self._list = QTreeWidget()
-        self._list.setHeaderLabels([_("Source"), _("Template")])
-        self._list.setRootIsDecorated(False)
-        self._list.addTopLevelItems([QTreeWidgetItem([t.source or _("This lab"), t.title]) for t in templates])
-        self._list.setCurrentIndex(self._list.model().index(0, 0))
-        self._list.resizeColumnToContents(0)
-        self._list.itemDoubleClicked.connect(self.accept)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.delete_button = buttons.addButton(_("Delete…"), QDialogButtonBox.ButtonRole.ResetRole)
-        self.delete_button.clicked.connect(self._delete)
-        self._list.currentItemChanged.connect(self._show_chosen)
-        self._show_chosen()
-        layout = QVBoxLayout(self)
-        layout.addWidget(self._list)
-        layout.addWidget(buttons)
-        self.resize(self.fontMetrics().averageCharWidth() * 140, self.fontMetrics().height() * 30)
-
-    def chosen(self) -> Template:
-        return self._templates[self._list.currentIndex().row()]
-
-    def _show_chosen(self) -> None:
-        self.delete_button.setEnabled(not self.chosen().source)
-
-    def _delete(self) -> None:
-        template, row = self.chosen(), self._list.currentIndex().row()
-        if confirm(self, _("Delete the template {name}?").format(name=template.title), _("Delete")):
-            try:
-                template.path.unlink(missing_ok=True)
-            except OSError as error:
-                tell(self, _("{file}: cannot be written: {cause}").format(file=template.path, cause=error.strerror))
-                return
-            self._list.takeTopLevelItem(row)
-            del self._templates[row]
-            self._show_chosen()
 
 
 def _new_budget() -> Budget:

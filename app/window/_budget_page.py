@@ -11,7 +11,7 @@ from app.procedures.results import Calibration, Case
 from app.procedures.steps import Step
 from app.window._dialogs import confirm
 from app.window._exports import export_workbook
-from app.window._page import Page
+from app.window._page import Page, set_entries
 from app.window._session import JobSession
 from budgets.errors import InputError
 from budgets.gum import Budget
@@ -71,7 +71,7 @@ class BudgetPage(Page):
 
     def refresh(self) -> None:
         data = self.session.data
-        _set_entries(self.device, [device.label for device in data.job.devices])
+        set_entries(self.device, [device.label for device in data.job.devices])
         self.editor.set_read_only(self.session.frozen)
         if not data.job.devices:
             self._lacking.say(_("The job has no device yet."), "warning")
@@ -90,7 +90,7 @@ class BudgetPage(Page):
 
     def _show(self, calibration: Calibration) -> None:
         self._cases, self._device_uid = calibration.cases, calibration.device.uid
-        _set_entries(self.point, [case.title for case in self._cases])
+        set_entries(self.point, [case.title for case in self._cases])
         lacking = [] if self._cases else [finding.text for finding in calibration.findings if finding.unfinished]
         self._lacking.say("\n".join([_("There is no budget yet."), *lacking[:12]] if lacking else []), "warning")
         self.export_button.setEnabled(bool(self._cases))
@@ -145,11 +145,3 @@ class BudgetPage(Page):
     def _reset(self) -> None:
         if confirm(self, _("All budgets of this job go back to the measured and entered figures."), _("Drop edits")):
             self.session.edit(self.session.job.changed(edits=()))
-
-
-def _set_entries(box: QComboBox, entries: list[str]) -> None:
-    if entries != [box.itemText(index) for index in range(box.count())]:
-        index = box.currentIndex()
-        box.clear()
-        box.addItems(entries)
-        box.setCurrentIndex(min(max(index, 0), len(entries) - 1))

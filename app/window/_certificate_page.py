@@ -21,7 +21,7 @@ from app.procedures.steps import Step
 from app.reports.certificate import missing, render_certificate
 from app.reports.letterhead import country_code
 from app.window._certificate_desk import CertificateDesk, Version
-from app.window._page import Page, scrolling
+from app.window._page import Page, scrolling, set_entries
 from app.window._register.in_job import Suggestions
 from app.window._session import JobSession
 from budgets.errors import InputError
@@ -134,11 +134,10 @@ class CertificatePage(Page):
         layout.addWidget(self.preview, 1)
 
     def _list_versions(self) -> None:
-        devices, index = self.session.job.devices, max(self.device.currentIndex(), 0)
-        if _replace_entries(self.device, [device.label for device in devices]):
-            self.device.setCurrentIndex(min(index, len(devices) - 1))
+        devices = self.session.job.devices
+        set_entries(self.device, [device.label for device in devices])
         self._versions = self.desk.versions(devices[self.device.currentIndex()]) if devices else []
-        _replace_entries(self.version, [_version_title(version) for version in self._versions])
+        set_entries(self.version, [_version_title(version) for version in self._versions], keep_place=False)
         self.version.setVisible(len(self._versions) > 1)
         self.all_devices.setVisible(len(devices) > 1)
 
@@ -244,11 +243,3 @@ def _version_title(version: Version) -> str:
         return _("Draft")
     number = version.issued.issue.number
     return _("{number} (replaced)").format(number=number) if version.issued.replaced_by else number
-
-
-def _replace_entries(box: QComboBox, entries: list[str]) -> bool:
-    if entries == [box.itemText(index) for index in range(box.count())]:
-        return False
-    box.clear()
-    box.addItems(entries)
-    return True

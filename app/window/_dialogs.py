@@ -12,7 +12,7 @@ from app.settings import change_settings, read_settings
 from budgets.errors import InputError
 from resources.language import _
 
-__all__ = ["choose", "confirm", "file_to_open", "file_to_save", "inform", "tell"]
+__all__ = ["choose", "confirm", "file_to_open", "file_to_save", "inform", "log_to_open", "remember", "tell"]
 
 
 def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:
@@ -52,10 +52,14 @@ def confirm(parent: QWidget, text: str, action: str) -> bool:
 
 def file_to_open(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path | None:
     """Ask for a file; ``kinds`` is a filter such as "Benches (*.toml)"."""
-    name = QFileDialog.getOpenFileName(parent, title, str(folder or _last_folder()), f"{kinds};;{_('All files')} (*)")[
-        0
-    ]
+    kinds = f"{kinds};;{_('All files')} (*)"
+    name = QFileDialog.getOpenFileName(parent, title, str(folder or _last_folder()), kinds)[0]
     return _remembered(Path(name)) if name else None
+
+
+def log_to_open(parent: QWidget, title: str, folder: Path | None = None) -> Path | None:
+    """Ask for a logger's file."""
+    return file_to_open(parent, title, _("Logs") + " (*.csv *.dsv *.tsv *.txt *.dat *.log *.lvm *.xlsx)", folder)
 
 
 def file_to_save(parent: QWidget, title: str, kinds: str, name: str, folder: Path | None = None) -> Path | None:
@@ -72,12 +76,17 @@ def file_to_save(parent: QWidget, title: str, kinds: str, name: str, folder: Pat
     return path if not path.exists() or confirm(parent, replace, _("Replace")) else None
 
 
+def remember(**settings: str) -> None:
+    """Store a convenience, such as the window's size. A failure is not worth holding anybody up for."""
+    with contextlib.suppress(InputError, OSError):
+        change_settings(**settings)
+
+
 def _last_folder() -> str:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     return str(read_settings().get("folder", documents))
 
 
 def _remembered(path: Path) -> Path:
-    with contextlib.suppress(InputError, OSError):  # not worth holding anybody up for
-        change_settings(folder=str(path.parent))
+    remember(folder=str(path.parent))
     return path

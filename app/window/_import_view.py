@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QTabWidget, Q
 
 from app.procedures.findings import Finding
 from app.procedures.log_import import ImportPreview, LogImport, preview_of
-from app.window._dialogs import file_to_open
+from app.window._dialogs import log_to_open
 from app.window._import_sources import ClockPanel, ColumnChooser
 from app.window._import_spans import SpanEditor
 from app.window._session import JobSession
@@ -67,9 +67,8 @@ class ImportView(QWidget):
 
     def choose_file(self) -> None:
         """Ask for a file, and read it."""
-        kinds = _("Logs") + " (*.csv *.dsv *.tsv *.txt *.dat *.log *.lvm *.xlsx)"
         folder = self.reader.path.parent if self.reader.path else None
-        if path := file_to_open(self, _("Import a log"), kinds, folder):
+        if path := log_to_open(self, _("Import a log"), folder):
             self.open_file(path)
 
     def open_file(self, path: Path) -> None:

@@ -1,6 +1,5 @@
 """The wizard of one job: steps at the left, trend above, the step's page below."""
 
-import contextlib
 import datetime
 import importlib
 from itertools import pairwise
@@ -15,8 +14,8 @@ from app.procedures.findings import Finding
 from app.procedures.job import RunSettings
 from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
-from app.settings import change_settings, read_settings
-from app.window._dialogs import choose, confirm, tell
+from app.settings import read_settings
+from app.window._dialogs import choose, confirm, remember, tell
 from app.window._focus import tab_stops
 from app.window._live_view import LiveView
 from app.window._page import Page
@@ -199,8 +198,7 @@ class JobView(QWidget):
         self.session.run.stop_and_wait()
         self.session.wait()
         if self._divided_by_hand:
-            with contextlib.suppress(InputError, OSError):  # not worth holding anybody up for
-                change_settings(splitter=bytes(self._wizard.saveState().toBase64().data()).decode())
+            remember(splitter=bytes(self._wizard.saveState().toBase64().data()).decode())
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
         """Tab goes through the page before the buttons below it, though the page is made later."""

@@ -8,12 +8,11 @@ from PySide6.QtCore import QByteArray, QMargins, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QTabBar, QTabWidget, QWidget
 
-from app.settings import change_settings, read_settings
-from app.window._dialogs import tell
+from app.settings import read_settings
+from app.window._dialogs import remember, tell
 from app.window._jobs import Jobs
 from app.window._menus import Menus
 from app.window._start_page import StartPage
-from budgets.errors import InputError
 from resources.language import _
 from widgets.labels import TextLabel
 
@@ -159,10 +158,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.jobs.close()
-        try:
-            change_settings(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
-        except (InputError, OSError):
-            return  # the size of the window is not worth holding anybody up for
+        remember(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

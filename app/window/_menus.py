@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 from app import __version__
 from app.procedures.catalogue import FIRST_DEMO, demo_titles, procedure_titles
 from app.settings import change_settings, read_settings
-from app.window._dialogs import file_to_open, inform, tell
+from app.window._dialogs import file_to_open, inform, log_to_open, tell
 from resources.language import LANGUAGES, N_, _
 
 if TYPE_CHECKING:
@@ -181,9 +181,7 @@ class Menus:
             self._window.jobs.open_file(path)
 
     def _open_log(self) -> None:
-        if path := file_to_open(
-            self._window, _("Open a log"), _("Logs") + " (*.csv *.dsv *.tsv *.txt *.dat *.log *.lvm *.xlsx)"
-        ):
+        if path := log_to_open(self._window, _("Open a log")):
             self._window.open_log(path)
 
 

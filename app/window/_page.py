@@ -1,14 +1,14 @@
 """What all pages of the wizard share."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QLayout, QScrollArea, QWidget
 
 from app.procedures.steps import Step
 from app.window._session import JobSession
 from resources.language import _
 from widgets.form import Form, RecordTable, set_clause
 
-__all__ = ["Page", "scrolling"]
+__all__ = ["Page", "scrolling", "set_entries"]
 
 
 class Page(QWidget):
@@ -45,3 +45,12 @@ def scrolling(layout: QLayout) -> QScrollArea:
     area.setWidgetResizable(True)
     area.setWidget(content)
     return area
+
+
+def set_entries(box: QComboBox, entries: list[str], *, keep_place: bool = True) -> None:
+    """Fill a box anew only if its entries have changed, so that an open list stays open."""
+    if entries != [box.itemText(index) for index in range(box.count())]:
+        index = max(box.currentIndex(), 0) if keep_place else 0
+        box.clear()
+        box.addItems(entries)
+        box.setCurrentIndex(min(index, len(entries) - 1))

@@ -1,6 +1,6 @@
 """A form with one editor for each asked field of a record."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -35,7 +35,7 @@ class _Entry:
 class Form(QWidget):
     """Edits a record. A bad entry is flagged below its field and the last good value stays.
 
-    ``context`` is what the functions in `Ask.choices` are given; ``editors`` replaces the editor of named fields.
+    ``context`` is what the functions in `Ask.choices` are given.
     """
 
     changed = Signal(object)
@@ -47,7 +47,6 @@ class Form(QWidget):
         context: object = None,
         columns: int = 1,
         without: Collection[str] = (),
-        editors: Mapping[str, Callable[[], Editor]] | None = None,
         parent: QWidget | None = None,
     ) -> None:
         super().__init__(parent)
@@ -63,7 +62,7 @@ class Form(QWidget):
             self._grid.setColumnStretch(2 * column + 1, 1)
         for field in fields_of(type(record)):
             if field.name not in without:
-                self._add(field, editors[field.name]() if editors and field.name in editors else self._editor(field))
+                self._add(field, self._editor(field))
         self._show(self._entries)
 
     def value(self) -> Any:

@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QAbstractButton, QTabWidget
 
 from app.procedures.catalogue import procedure_titles
 from app.records import EarlierCalibration, EquipmentEntry, open_database
-from app.window._budget_document import _TemplateDialog
 from app.window._letterhead import LetterheadDialog
 from app.window._menus import _REGISTER, _TOOLS
 from app.window._register.calibration_dialog import CalibrationDialog
 from app.window._register.database_dialog import DatabaseDialog
 from app.window._register.entry_list import EntryPicker
+from app.window._template_dialog import TemplateDialog
 from budgets.templates import shipped_forms, shipped_templates
 from resources.language import _
 from tests.app.procedures.log_files import usual_log
@@ -97,7 +97,7 @@ def budget_editor(user):
     document = user.window.open_budget()
     yield from with_tabs(user, "empty budget", document)
     templates = shipped_templates() + shipped_forms()
-    yield from dialog(user, "templates", _TemplateDialog(templates, document))
+    yield from dialog(user, "templates", TemplateDialog(templates, document))
     document._load(templates[0].path, keep_path=False)
     yield from with_tabs(user, "budget", document)
     for number, button in enumerate(document.editor.findChildren(QAbstractButton)):

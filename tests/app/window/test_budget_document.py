@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QTreeWidget
 
+from app.settings import change_settings
 from app.window._budget_document import BudgetDocument
 from budgets.budget_file import read_budget, write_budget
 from budgets.templates import expected_results, lab_templates
@@ -108,6 +109,14 @@ def test_a_name_without_suffix_does_not_replace_a_file_unasked(user, do, opened)
     user.enter("a", "stated", "1 mK")
     do("Save budget as…", Button.Cancel, file=opened.with_suffix(""))
     assert read_budget(opened) == three_four()
+
+
+def test_the_first_dialog_opens_in_the_folder_that_was_used_last(document, monkeypatch, tmp_path):
+    change_settings(folder=str(tmp_path))
+    asked = []
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *arguments: asked.append(arguments[2]) or ("", ""))
+    next(action for action in document.actions() if action.text() == "Save budget as…").trigger()
+    assert asked == [str(tmp_path / "budget.toml")]
 
 
 def test_a_damaged_file_is_named_and_the_open_budget_stays(document, do, opened, tmp_path):

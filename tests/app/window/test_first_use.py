@@ -24,10 +24,11 @@ from app.procedures.catalogue import FIRST_DEMO, demo_titles
 from app.procedures.equipment import ReferenceThermometer
 from app.records import Technician
 from app.window._application import _report_errors_to, use_theme
-from app.window._budget_document import BudgetDocument, _TemplateDialog
+from app.window._budget_document import BudgetDocument
 from app.window._dialogs import file_to_save
 from app.window._focus import ring_focus
 from app.window._log_document import LogDocument
+from app.window._template_dialog import TemplateDialog
 from budgets.errors import InputError
 from budgets.fields import asked_fields
 from budgets.gum import evaluate
@@ -207,7 +208,7 @@ def test_closing_asks_about_a_log_that_is_not_imported(user, tmp_path, monkeypat
 
 def test_only_the_labs_own_template_can_be_deleted(user):
     shipped = shipped_templates()
-    dialog = _TemplateDialog([save_template("Ours", shipped[0].read()), *shipped], user.window)
+    dialog = TemplateDialog([save_template("Ours", shipped[0].read()), *shipped], user.window)
     user.will_confirm()
     dialog.delete_button.click()
     assert lab_templates() == []
