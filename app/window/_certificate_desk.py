@@ -18,6 +18,7 @@ from app.reports.certificate import missing, render_certificate, render_drafts
 from app.reports.job_files import certificate_paths, write_certificate
 from app.window._dialogs import confirm, file_to_save
 from app.window._letterhead import LetterheadDialog
+from app.window._register.in_job import change_lab
 from app.window._session import JobSession
 from budgets.errors import InputError
 from resources.language import _, ngettext
@@ -165,14 +166,9 @@ class CertificateDesk(QObject):
 
     def edit_letterhead(self) -> None:
         """Change the job's copy of the lab, and make the same changes in the register."""
-        session, database, before = self._session, self._session.database, self._session.job.lab
-        dialog = LetterheadDialog(before, self._page)
-        if dialog.exec() and (changes := {key: new for key, new in dialog.value() if new != getattr(before, key)}):
-            session.edit(session.job.changed(lab=before.changed(**changes)))
-            session.background.run(
-                lambda: database.save_lab(database.lab().changed(**changes)), lambda nothing: None, session.refused.emit
-            )
-            self.load()
+        dialog = LetterheadDialog(self._session.job.lab, self._page)
+        if dialog.exec():
+            change_lab(self._session, dialog.value(), self.load)
         dialog.deleteLater()
 
     def _ask_reason(self, title: str, question: str) -> bool:

@@ -7,11 +7,10 @@ from app.procedures.lab import Lab
 from app.procedures.steps import Step
 from app.records import Customer, Technician
 from app.window._page import Page, scrolling
-from app.window._register.in_job import Suggestions, clerk_for
+from app.window._register.in_job import Suggestions, change_lab, clerk_for
 from app.window._register.parts import button, column, row
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
-from budgets.errors import InputError
 from resources.language import _
 from widgets.form import Form
 from widgets.labels import TextLabel
@@ -85,25 +84,4 @@ class OrderPage(Page):
     def _edit_lab(self) -> None:
         from app.window._register.lab_page import LabDialog
 
-        LabDialog(self, self.session.job.lab, self._take_lab).open()
-
-    def _take_lab(self, lab: Lab) -> None:
-        """Only what was changed goes to the register, which may be ahead of this job in the rest."""
-        session, database = self.session, self.session.database
-        old = session.job.lab
-        changes = {name: value for name, value in lab if value != getattr(old, name)}
-
-        def store() -> None:
-            stored = database.lab()
-            if any(getattr(stored, name) not in (getattr(old, name), value) for name, value in changes.items()):
-                raise InputError(
-                    _(
-                        "Only this job has your changes, since the same details have been changed in the register "
-                        "meanwhile. See Lab ▸ Laboratory."
-                    )
-                )
-            database.save_lab(stored.changed(**changes), stored)
-
-        session.edit(session.job.changed(lab=lab))
-        if not session.job.sample:
-            self._clerk.do(store, lambda nothing: self._load())
+        LabDialog(self, self.session.job.lab, lambda lab: change_lab(self.session, lab, self._load)).open()

@@ -8,15 +8,17 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 
 from app.procedures.equipment import Equipment
+from app.procedures.lab import Lab
 from app.records import JOB_SUFFIX
 from app.window._dialogs import file_to_save
 from app.window._register.clerk import Clerk
 from app.window._register.parts import Dialog, arrow
 from app.window._register.trail import TrailView
 from app.window._session import JobSession
+from budgets.errors import InputError
 from resources.language import _
 
-__all__ = ["Suggestions", "clerk_for", "export_job", "keep_findings", "show_trail"]
+__all__ = ["Suggestions", "change_lab", "clerk_for", "export_job", "keep_findings", "show_trail"]
 
 
 class Suggestions(QCompleter):
@@ -59,6 +61,27 @@ def clerk_for(session: JobSession, page: QWidget) -> Clerk:
     clerk = Clerk(session.database, page, session.background)
     clerk.said.connect(session.said)
     return clerk
+
+
+def change_lab(session: JobSession, lab: Lab, stored: Callable[[], object]) -> None:
+    """Give a job an edited lab. Only what was changed goes to the register, which may be ahead of it in the rest."""
+    database, old = session.database, session.job.lab
+    changes = {name: value for name, value in lab if value != getattr(old, name)}
+
+    def store() -> None:
+        known = database.lab()
+        if any(getattr(known, name) not in (getattr(old, name), value) for name, value in changes.items()):
+            raise InputError(
+                _(
+                    "Only this job has your changes, since the same details have been changed in the register "
+                    "meanwhile. See Lab ▸ Laboratory."
+                )
+            )
+        database.save_lab(known.changed(**changes), known)
+
+    session.edit(session.job.changed(lab=lab))
+    if not session.job.sample:
+        session.background.run(store, lambda nothing: stored(), session.refused.emit)
 
 
 def keep_findings(session: JobSession, items: Sequence[Equipment]) -> None:

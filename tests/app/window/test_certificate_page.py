@@ -180,6 +180,16 @@ def test_the_letterhead_changes_the_job_and_only_those_entries_of_the_register(o
     assert "New street 9" in in_view(page)
 
 
+def test_an_older_job_does_not_wipe_out_the_newer_texts_of_the_register(opened, monkeypatch):
+    page = opened(real(demo()))
+    database = page.session.database
+    database.save_lab(database.lab().changed(wording={"de/footer": "Neu"}))
+    monkeypatch.setattr(LetterheadDialog, "exec", lambda own: own.editor.texts["en/footer"].setPlainText("Foot") or 1)
+    press(page, page.letterhead_button)
+    assert (database.lab().wording, page.session.job.lab.wording) == ({"de/footer": "Neu"}, {"en/footer": "Foot"})
+    assert "Only this job has your changes" in page.refusals[0]
+
+
 def test_logo_and_template_are_chosen_from_files(qtbot, monkeypatch, tmp_path):
     lab = demo().job.lab
     editor = LetterheadEditor(lab)
