@@ -9,8 +9,8 @@ from budgets.sensors import Conversion, standard_sensor
 from budgets.units import convert, parse_value, split_value
 from resources.language import _
 from widgets._sensor_dialog import range_text
+from widgets._sensor_field import SensorField
 from widgets.labels import TextLabel
-from widgets.sensor_field import SensorField
 
 __all__ = ["Converter"]
 

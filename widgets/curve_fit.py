@@ -29,10 +29,10 @@ from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, residual_chart
 from instruments.logs import AmbiguousLogError, Log, LogOptions, LogQuestion, read_log
 from instruments.points import Points, find_points
 from resources.language import N_, _
+from widgets._chart_view import ChartView
 from widgets._sensor_files import SensorFiles
 from widgets._sensor_pages import subrange_choices
 from widgets.background import Background
-from widgets.chart_view import ChartView
 from widgets.form import Form
 from widgets.labels import TextLabel
 

@@ -9,7 +9,7 @@ from PySide6.QtSvgWidgets import QSvgWidget
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
 from budgets.exhibits import Chart, Diagram, Exhibit, Table, cell_text
-from widgets.fitted_table import TableFitter
+from widgets._fitted_table import TableFitter
 from widgets.labels import TextLabel
 
 __all__ = ["ExhibitView", "TableView"]
@@ -122,7 +122,7 @@ def _view_of(exhibit: Exhibit) -> QWidget:
     if isinstance(exhibit, Diagram):
         return _DiagramView(exhibit)
     if isinstance(exhibit, Chart):
-        from widgets.chart_view import ChartView
+        from widgets._chart_view import ChartView
 
         return ChartView(exhibit)
     view = TableView()

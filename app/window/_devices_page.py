@@ -11,9 +11,9 @@ from app.procedures.wiring import with_usual_wiring
 from app.records import DeviceEntry, IssuedCertificate
 from app.window._dialogs import confirm
 from app.window._page import Page
+from app.window._parts import button
 from app.window._register.entry_list import EntryPicker
 from app.window._register.in_job import clerk_for
-from app.window._register.parts import button
 from app.window._register.returning import history_of, identity_of, with_known_devices
 from app.window._session import JobSession
 from app.window._step_forms import StepForms

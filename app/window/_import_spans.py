@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from app.procedures.log_import import ROW_S, ImportPreview, SpanRow
 from app.procedures.wording import celsius
+from app.window._parts import elapsed_text
 from budgets.errors import InputError
 from budgets.numbers import format_number
 from resources.language import _
@@ -156,8 +157,7 @@ class SpanEditor(QSplitter):
             return str(round(self._place(time_s)) + 1)
         if self._dated:
             return time_text(time_s + 1e-4)
-        minutes, seconds = divmod(round(max(time_s, 0)), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return elapsed_text(max(time_s, 0))
 
     def _read(self, text: str, near_s: float) -> float:
         if self._zero_s is not None:

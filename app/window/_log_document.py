@@ -13,6 +13,7 @@ from pydantic import Field
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableWidget, QTableWidgetItem, QTabWidget, QVBoxLayout, QWidget
 
+from app.window._parts import elapsed_text
 from budgets.fields import Ask, Record
 from budgets.gum import TypeA, type_a
 from budgets.numbers import format_decimal, format_number, round_result
@@ -242,8 +243,7 @@ def _replay(curves: _Curves, gate: _Gate, stale: Event) -> tuple[Replay, list[tu
 
 def _verdict(result: Replay, averaging_s: float, first_s: float) -> list[str]:
     def elapsed(time_s: float) -> str:
-        minutes, seconds = divmod(round(time_s - first_s), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return elapsed_text(time_s - first_s)
 
     if result.opened_s is None:
         return [_("The gate does not open. At the end of the log: {reason}.").format(reason=result.reason)]

@@ -7,8 +7,8 @@ from app.procedures.lab import Lab
 from app.procedures.steps import Step
 from app.records import Customer, Technician
 from app.window._page import Page, scrolling
+from app.window._parts import button, column, row
 from app.window._register.in_job import Suggestions, change_lab, clerk_for
-from app.window._register.parts import button, column, row
 from app.window._session import JobSession
 from app.window._step_forms import StepForms
 from resources.language import _

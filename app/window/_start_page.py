@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QCommandLinkButton, QHBoxLayout, QLabel, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
-from app.window._register.parts import Rows, arrow, button, column, row, time_text
+from app.window._parts import Rows, arrow, button, column, row, time_text
 from resources import resource_path
 from resources.language import _
 from widgets.labels import TextLabel

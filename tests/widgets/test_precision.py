@@ -10,8 +10,8 @@ from budgets.gum import Budget, Quantity, evaluate
 from budgets.sensors import standard_sensor
 from resources.language import set_language
 from tests.app.procedures.helpers import run_demo
+from widgets._chart_view import ChartView
 from widgets.budget_editor._clipboard import pasted
-from widgets.chart_view import ChartView
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form, RecordTable
 from widgets.precision import NoiseView, PlannerView, SelfHeatingView

@@ -3,8 +3,8 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLabel, QLineEdit
 
 from budgets.sensors import read_sensor, standard_sensor, write_sensor
 from tests.budgets.sensors.samples import SAMPLES, sprt
+from widgets._sensor_field import SensorField
 from widgets.converter import Converter
-from widgets.sensor_field import SensorField
 
 
 @pytest.fixture

@@ -154,7 +154,7 @@ class _Tick(Editor):
 
 class _Curve(Editor):
     def __init__(self, field: Field) -> None:
-        from widgets.sensor_field import SensorField
+        from widgets._sensor_field import SensorField
 
         self._sensor = SensorField(optional=field.optional)
         super().__init__(self._sensor)

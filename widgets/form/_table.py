@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from budgets.errors import InputError
 from budgets.fields import Record
 from resources.language import _
-from widgets.fitted_table import TableFitter
+from widgets._fitted_table import TableFitter
 from widgets.form._fields import Field, fields_of
 from widgets.form._tips import field_tip
 from widgets.labels import TextLabel

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout
 
 from instruments.logs import Log
 from resources.language import _
+from widgets._chart_view import ChartView
 from widgets.background import Background
-from widgets.chart_view import ChartView
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form
 from widgets.labels import TextLabel

@@ -21,8 +21,8 @@ from budgets.gum import Budget, display, evaluate
 from budgets.numbers import format_number
 from budgets.sensors import AnySensor, standard_sensor
 from resources.language import N_, _
+from widgets._chart_view import ChartView
 from widgets.background import Background
-from widgets.chart_view import ChartView
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form
 from widgets.labels import TextLabel

@@ -13,8 +13,8 @@ from budgets.guidelines.lab_note import Estimate, SelfHeating, fit_self_heating
 from budgets.numbers import format_decimal, format_number, round_result
 from budgets.sensors import AnySensor, standard_sensor
 from resources.language import N_, _
+from widgets._chart_view import ChartView
 from widgets.background import Background
-from widgets.chart_view import ChartView
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form
 from widgets.labels import TextLabel

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.records import EarlierCalibration, EquipmentEntry
 from app.window._page import scrolling
-from app.window._register.parts import Dialog, column
+from app.window._parts import Dialog, column
 from budgets.errors import InputError
 from budgets.exhibits import Column, Table
 from budgets.numbers import format_number

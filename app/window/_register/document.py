@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from app.records import Database
 from app.window._dialogs import confirm
+from app.window._parts import column
 from app.window._register.clerk import Clerk
 from app.window._register.equipment_page import EquipmentPage
 from app.window._register.lab_page import LabPage
-from app.window._register.parts import column
 from app.window._register.people_and_devices import CustomersPage, KnownDevicesPage, TechniciansPage
 from app.window._register.trail import TrailView
 from resources.language import _

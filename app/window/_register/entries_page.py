@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSplitter, QTabWi
 from app.records import Entry, Imported, JobEntry
 from app.window._dialogs import file_to_open, file_to_save
 from app.window._page import scrolling
+from app.window._parts import Rows, button, column, row, time_text
 from app.window._register.clerk import Clerk
 from app.window._register.entry_list import EntryList
-from app.window._register.parts import Rows, button, column, row, time_text
 from app.window._register.trail import TrailView
 from resources.language import _
 from widgets.buttons import PrimaryButton

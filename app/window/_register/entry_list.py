@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QTreeWidgetItem, QWidget
 from app.procedures.findings import Finding
 from app.procedures.fitness import due_date
 from app.records import Customer, Database, DeviceEntry, Entry, EquipmentEntry, Technician, equipment_findings
+from app.window._parts import Dialog, Rows, column, day_text, row
 from app.window._register.clerk import Clerk
-from app.window._register.parts import Dialog, Rows, column, day_text, row
 from resources.language import N_, _
 from widgets.labels import TextLabel, plain_tip
 from widgets.theme import Tone, tone_colour

@@ -10,8 +10,8 @@ from app.procedures.lab import Lab
 from app.window._dialogs import confirm
 from app.window._letterhead import LetterheadEditor
 from app.window._page import scrolling
+from app.window._parts import Dialog, button, column, row
 from app.window._register.clerk import Clerk
-from app.window._register.parts import Dialog, button, column, row
 from resources.language import _
 from widgets.buttons import PrimaryButton
 from widgets.form import Form

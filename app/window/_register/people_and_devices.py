@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Signal
 
 from app.records import Customer, DeviceEntry, Technician
+from app.window._parts import Rows, button
 from app.window._register.clerk import Clerk
 from app.window._register.entries_page import EntriesPage
-from app.window._register.parts import Rows, button
 from budgets.exhibits import Chart
 from resources.language import _
 from widgets.exhibit_view import ExhibitView

@@ -4,8 +4,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QWidget
 
 from app.records import TrailEntry
+from app.window._parts import Rows, button, column, row, time_text
 from app.window._register.clerk import Clerk
-from app.window._register.parts import Rows, button, column, row, time_text
 from resources.language import _
 from widgets.labels import TextLabel
 

@@ -1,4 +1,4 @@
-"""Small pieces that the register's pages and dialogs share."""
+"""Small pieces that the window's pages and dialogs share."""
 
 import datetime
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from resources.language import date_text
 from widgets.labels import plain_tip
 
-__all__ = ["Dialog", "Rows", "arrow", "button", "column", "day_text", "row", "time_text"]
+__all__ = ["Dialog", "Rows", "arrow", "button", "column", "day_text", "elapsed_text", "row", "time_text"]
 
 
 class _Roomy(QStyledItemDelegate):
@@ -145,3 +145,9 @@ def time_text(at_s: float) -> str:
     """Write a moment in local time, to the minute."""
     moment = datetime.datetime.fromtimestamp(at_s)
     return f"{day_text(moment.date())} {moment:%H:%M}"
+
+
+def elapsed_text(seconds: float) -> str:
+    """Write a time since the start of a log as h:mm:ss."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
