@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from budgets.errors import InputError
+from widgets.right_of_way import right_of_way
 
 __all__ = ["Background"]
 
@@ -47,6 +48,7 @@ class Background(QObject):
         """Block until all work given so far has run."""
         self._worker.submit(lambda: None).result()
 
+    @right_of_way()
     def _report(self, outcome: tuple[Future[Any], Callable[[Any], object], Callable[[str], object]]) -> None:
         future, done, refused = outcome
         self._waiting -= 1

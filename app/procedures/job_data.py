@@ -67,6 +67,8 @@ class JobData:
     """The scans in the averaged span of each measured attempt, by its uid."""
     logs: Mapping[str, LoggedSeries] = field(default_factory=dict)
     """By the key of their channel."""
+    pause: Callable[[], None] = field(default=lambda: None, compare=False, repr=False)
+    """Called often during an evaluation, so that a window can hold it up for a moment."""
 
     def __post_init__(self) -> None:
         """Spans in a log are stored as they are chosen, but their history is the log's. Withdrawn ones have no part."""
@@ -130,6 +132,7 @@ class JobData:
 
     def readings(self, task: Task, channel_key: str) -> Readings:
         """Return what a channel read in a task, or raise an `InputError` that says why there is nothing."""
+        self.pause()
         channel = next((channel for channel in task.channels if channel.key == channel_key), None)
         attempt = self.measured(task.key)
         if channel is None or attempt is None or attempt.average is None:
@@ -169,6 +172,7 @@ class JobData:
 
     def once(self, key: Hashable, work: Callable[[], _T]) -> _T:
         """Return what ``work`` gives, working it out only the first time for this data and language."""
+        self.pause()
         place = (key, current_language())
         if place not in self._known:
             self._known[place] = work()

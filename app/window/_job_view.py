@@ -27,6 +27,7 @@ from budgets.errors import InputError
 from resources.language import _
 from widgets.buttons import PrimaryButton
 from widgets.labels import TextLabel
+from widgets.right_of_way import right_of_way
 from widgets.stability_panel import StabilityPanel
 
 if TYPE_CHECKING:
@@ -265,6 +266,7 @@ class JobView(QWidget):
         if self.page.commit() or by < 0:
             self.show_step(self._steps[self._steps.index(self._step) + by].key)
 
+    @right_of_way()
     def _refresh(self) -> None:
         session = self.session
         self._steps = session.data.procedure.steps_of(session.job)

@@ -4,7 +4,7 @@ import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QMargins, QSize, QTimer, Signal
+from PySide6.QtCore import QByteArray, QEvent, QMargins, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QTabBar, QTabWidget, QWidget
 
@@ -15,6 +15,7 @@ from app.window._menus import Menus
 from app.window._start_page import StartPage
 from resources.language import _
 from widgets.labels import TextLabel
+from widgets.right_of_way import right_of_way
 
 if TYPE_CHECKING:
     from app.window._job_view import JobView
@@ -140,6 +141,12 @@ class MainWindow(QMainWindow):
         """Stop all runs and close, asking nothing about them."""
         self._stop_runs()
         self.close()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with right_of_way():  # all that is painted in the window is painted from here
+            return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

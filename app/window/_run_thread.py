@@ -14,6 +14,7 @@ from app.procedures.runner import Controls, Event, Recorded, RunEnd, Runner, Sca
 from app.window._garbage import RUN_THREAD
 from budgets.errors import InputError
 from resources.language import _
+from widgets.right_of_way import give_way, right_of_way
 
 __all__ = ["DEMO_SPEED", "RunThread", "check_not_in_use"]
 
@@ -73,6 +74,7 @@ class RunThread(QObject):
                 ends.append(event)
             else:
                 self._events.append(event)
+                give_way()
 
         def work() -> None:
             try:
@@ -94,6 +96,7 @@ class RunThread(QObject):
             self._thread.join()
             self._hand_over()
 
+    @right_of_way()
     def _hand_over(self) -> None:
         scans, status, end = [], None, None
         for _event in range(len(self._events)):

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ from app.window._run_thread import RunThread
 from budgets.errors import InputError
 from resources.language import _
 from widgets.background import Background
+from widgets.right_of_way import give_way, right_of_way
 
 __all__ = ["JobSession"]
 
@@ -44,7 +46,7 @@ class JobSession(QObject):
 
     def __init__(self, database: Database, data: JobData, *, frozen: bool = False) -> None:
         super().__init__()
-        self.database, self.data = database, data
+        self.database, self.data = database, replace(data, pause=give_way)
         self.background = Background(self)
         """The one thread for the database, so that edits are stored in their order."""
         self.frozen = frozen
@@ -171,6 +173,7 @@ class JobSession(QObject):
         The work yields whether to go on.
         """
 
+        @right_of_way()
         def take() -> None:
             self._in_turns -= 1
             if next(turns, False):
@@ -225,7 +228,7 @@ class JobSession(QObject):
         self.saved.emit()
 
     def _show(self, data: JobData) -> None:
-        self.data = data
+        self.data = replace(data, pause=give_way)
         self._check()
         self.changed.emit()
 

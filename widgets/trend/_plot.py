@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout, QWi
 from budgets.numbers import format_number
 from resources.language import _
 from widgets.labels import TextLabel
+from widgets.right_of_way import right_of_way
 from widgets.theme import tone_colour
 from widgets.trend._axes import TimeScale
 from widgets.trend._history import History
@@ -161,6 +162,7 @@ class TrendPlot(QWidget):
         start_s, end_s = self._upper.view.viewRange()[0]
         return float(start_s), float(end_s)
 
+    @right_of_way()
     def redraw(self) -> None:
         """Bring the picture up to date now."""
         first_s, latest_s = self._readings.ends_s
