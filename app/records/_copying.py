@@ -12,6 +12,7 @@ from typing import Any
 import sqlalchemy as sql
 
 from app.records._formats import check_whole, format_of, looking_at, migrate
+from app.records._seal import check_seal, seal, unseal
 from app.records._store import Store, damaged, file_store
 from app.records._tables import FORMAT, FORMAT_TABLE
 from budgets.errors import InputError
@@ -54,6 +55,8 @@ def write_backup(source: Store, path: Path) -> None:
             migrate(target, format_of(source))
             with source.reading() as reader, target.writing() as writer:
                 copy_tables(reader, writer)
+        with target.writing() as writer:
+            seal(writer)
 
 
 @contextlib.contextmanager
@@ -67,7 +70,9 @@ def up_to_date_copy(path: Path) -> Iterator[Store]:
             if not (found := format_of(source)):
                 raise damaged(source.name, _("it is empty"))
             check_whole(source)
+            check_seal(source)
             copy_file(source, copy)
+        unseal(copy)
         if found < FORMAT:
             migrate(copy)
         yield copy

@@ -1,6 +1,5 @@
 """A job in one file. The file is a database that holds only this job, so it is versioned and migrated like any."""
 
-import hashlib
 from pathlib import Path
 
 import sqlalchemy as sql
@@ -9,25 +8,20 @@ from app.records._certificates import certified_data, read_certificates
 from app.records._changes import Change, word
 from app.records._claims import Claims
 from app.records._copying import copy_rows, new_file, up_to_date_copy
-from app.records._formats import looking_at, migrate
+from app.records._formats import migrate
 from app.records._jobs import no_job, read_data, read_job
 from app.records._mentions import register_parts
 from app.records._readings import read_scans
-from app.records._store import ConflictError, Store, damaged, keep_copy, put, read_copy, read_setting
+from app.records._seal import is_job_file, seal
+from app.records._store import ConflictError, Store, keep_copy, put, read_copy, read_setting
 from app.records._tables import ATTEMPTS, CERTIFICATES, CLAIMS, JOBS, LOGS, SCANS, SETTINGS, TRAIL
 from app.records._trail import note, read_trail
 from budgets.errors import InputError
 from resources.language import N_, _
 
-__all__ = ["JOB_SUFFIX", "export_job", "import_job", "is_job_file"]
+__all__ = ["JOB_SUFFIX", "export_job", "import_job"]
 
 JOB_SUFFIX = ".icejob"
-_CHECKSUM = "checksum"
-
-
-def is_job_file(connection: sql.Connection) -> bool:
-    """Tell a job file from a lab's database or its backup."""
-    return bool(read_setting(connection, "job"))
 
 
 def export_job(store: Store, job_uid: str, path: Path) -> None:
@@ -39,7 +33,7 @@ def export_job(store: Store, job_uid: str, path: Path) -> None:
                 raise no_job(job_uid)
             put(writer, SETTINGS, {"key": "job"}, {"content": job_uid})
             _copy_job(reader, writer, job_uid)
-            _seal(writer)
+            seal(writer)
 
 
 def import_job(store: Store, claims: Claims, path: Path) -> str:
@@ -65,32 +59,12 @@ def import_job(store: Store, claims: Claims, path: Path) -> str:
     return job_uid
 
 
-def _seal(writer: sql.Connection) -> None:
-    put(writer, SETTINGS, {"key": _CHECKSUM}, {"content": _checksum(writer)})
-
-
-def _checksum(connection: sql.Connection) -> str:
-    """Return the SHA-256 of all rows, whatever the format. SQLite checks only its pages, not what they hold."""
-    digest = hashlib.sha256()
-    for name in sorted(sql.inspect(connection).get_table_names()):
-        every_row = sql.select(sql.text("*")).select_from(sql.table(name)).order_by(sql.text("rowid"))
-        for row in connection.execute(every_row):
-            if (name, row[0]) != (SETTINGS.name, _CHECKSUM):
-                for value in (name, *row):
-                    content = value if isinstance(value, bytes) else str(value).encode()
-                    digest.update(f"{type(value).__name__} {len(content)} ".encode() + content)
-    return digest.hexdigest()
-
-
 def _checked_job(reader: sql.Connection, path: Path) -> str:
     """Read all that the file holds, so that nothing unreadable gets into the lab's database."""
     if not is_job_file(reader):
         raise InputError(_("{file}: this is a whole database or its backup, not a job file").format(file=path))
     job_uid = read_setting(reader, "job")
     try:
-        with looking_at(path) as file, file.reading() as original:  # as it was written, before any migration
-            if read_setting(original, _CHECKSUM) != _checksum(original):
-                raise damaged(str(path), _("its checksum is wrong"))
         data = read_data(reader, job_uid)
         data.procedure  # noqa: B018 - raises if this Icepoint does not have it
         for attempt in data.attempts:

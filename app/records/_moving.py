@@ -8,8 +8,8 @@ import sqlalchemy as sql
 from app.records._changes import Change, word
 from app.records._copying import copy_file, copy_tables, up_to_date_copy, write_backup
 from app.records._formats import looking_at, spare_path
-from app.records._job_file import is_job_file
 from app.records._opening import close_store, lab_file, open_file, open_server
+from app.records._seal import is_job_file
 from app.records._server import Server, configured_server, keep_password, parse_server, remember_server
 from app.records._store import DamagedError, Store, put
 from app.records._tables import CLAIMS, JOBS, NUMBERS, TRAIL

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from app.records._copying import write_backup
 from app.records._formats import check_whole, format_of, looking_at, migrate, spare_path
+from app.records._seal import check_seal, unseal
 from app.records._server import Server, server_store
 from app.records._store import Store, damaged, file_store
 from app.records._tables import FORMAT
@@ -39,11 +40,15 @@ def open_file(path: Path) -> Store:
                 raise damaged(store.name, _("it is empty"))
             if closed_as != _stamp(path):
                 check_whole(store)
+                if found:
+                    check_seal(store)  # a backup that was put here by hand
     elif closed_as:
         _stamp_file(path).unlink(missing_ok=True)
     store = file_store(path)
     with contextlib.ExitStack() as on_failure:
         on_failure.callback(store.close)
+        if found:
+            unseal(store)
         _bring_up_to_date(store, found, path.parent / "backups")
         with store.explaining(), store.engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode=WAL")

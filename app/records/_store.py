@@ -105,6 +105,9 @@ class Store:
         elif code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX")):
             self.found_damaged = True
             return damaged(self.name, cause)
+        elif cause.startswith("Could not decode to UTF-8"):  # it has no code, and goes on to quote the whole text
+            self.found_damaged = True
+            return damaged(self.name, _("a text in it cannot be read"))
         elif code.startswith(("SQLITE_BUSY", "55P03")):
             text = _("{database}: another program keeps it locked; try again")
         elif code.startswith("SQLITE_IOERR"):

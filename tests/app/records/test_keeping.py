@@ -7,7 +7,7 @@ import pytest
 
 from app.procedures.lab import Lab
 from app.records import ConflictError, Customer, DeviceEntry, leave_server, open_database, use_server
-from app.records._job_file import _seal
+from app.records._seal import seal
 from app.records._store import file_store
 from app.settings import read_settings
 from budgets.errors import InputError
@@ -69,7 +69,7 @@ def test_a_file_that_is_no_sound_job_file_is_refused(on_file, elsewhere, tmp_pat
     assert reading in sound
     with contextlib.closing(file_store(path)) as store, store.writing() as writer:
         writer.exec_driver_sql("UPDATE jobs SET content = replace(content, 'r5-1', 'r9-9')")
-        _seal(writer)
+        seal(writer)
     for content, cause in (
         (sound[: len(sound) // 2], "damaged"),
         (b"", "empty"),
@@ -131,6 +131,40 @@ def test_a_damaged_database_is_put_aside_by_a_restore_but_never_by_a_damaged_bac
     assert path.read_bytes() == b"x" * 5000
     assert icepoint("restore", backup)[0] == 0
     assert next(home.glob("backups/damaged-*.sqlite")).read_bytes() == b"x" * 5000
+    assert on_file.open().load(job.uid).job == job
+
+
+@pytest.mark.parametrize(
+    ("sound", "spoilt"),
+    [
+        (struct.pack("<d", 1002), struct.pack("<d", 1002.5)),
+        (b"%PDF sample", b"%PDF simple"),
+        (b'"serial":"S-1"', b'"serial":"S-7"'),
+        (b'"serial":"S-1"', b'"serial":"S-\xff"'),
+    ],
+)
+def test_a_backup_that_is_damaged_within_a_value_is_refused(benches, icepoint, home, sound, spoilt):
+    issued_job(database := benches.open())
+    backup = database.back_up(home / "backup.sqlite")
+    later = issued_job(database)
+    benches.close()
+    assert sound in backup.read_bytes()
+    backup.write_bytes(backup.read_bytes().replace(sound, spoilt))
+    status, _out, err = icepoint("restore", backup)
+    assert (status, err.count("\n")) == (2, 1)
+    assert "backup.sqlite: damaged" in err
+    assert benches.open().load(later.uid).job == later
+    assert not list(home.glob("backups/*"))
+    with pytest.raises(InputError, match="damaged"):  # nor is it taken when put in the database's place by hand
+        open_database(backup)
+
+
+def test_a_backup_that_has_been_worked_on_as_a_database_is_not_taken_for_damaged(on_file, icepoint, home):
+    backup = on_file.open().back_up(home / "backup.sqlite")
+    on_file.close()
+    with contextlib.closing(open_database(backup)) as database:
+        job = issued_job(database)
+    assert icepoint("restore", backup)[0] == 0
     assert on_file.open().load(job.uid).job == job
 
 
