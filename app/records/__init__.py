@@ -1,7 +1,7 @@
 """The lab's database: jobs and their readings, certificates, the register and the trail."""
 
 from app.records._certificates import IssuedCertificate
-from app.records._changes import Difference
+from app.records._change_texts import Difference
 from app.records._database import Database, open_database
 from app.records._drift import Drift, drifts
 from app.records._entries import (

@@ -10,11 +10,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from budgets.fields import Ask, Record, asked_fields
-from budgets.numbers import format_number
-from budgets.units import convert
-from resources.language import N_, _
+from resources.language import N_
 
-__all__ = ["Change", "Difference", "Place", "Word", "changes", "readable", "word"]
+__all__ = ["Change", "Place", "Word", "changes", "word"]
 
 Word = dict[str, str]
 Place = tuple[str | Word, ...]
@@ -67,14 +65,6 @@ class Change(NamedTuple):
     shown_in: str = ""
 
 
-class Difference(NamedTuple):
-    """One field as people read it: "Devices › Probe 1 › Serial number", before and after."""
-
-    place: str
-    old: str
-    new: str
-
-
 def word(message: str) -> Word:
     """Mark a text that is translated when it is read, unlike users' own."""
     return {"_": message}
@@ -96,12 +86,6 @@ def changes(
         yield from _list_changes(old or (), new or (), place, names)
     else:
         yield Change(place, _stored(old, ask, names), _stored(new, ask, names), ask.unit, ask.shown_in)
-
-
-def readable(change: Change) -> Difference:
-    """Put a change into the present language."""
-    place = " › ".join(_text(part) for part in change.place)
-    return Difference(place, *(_text(value, change.unit, change.shown_in) for value in (change.old, change.new)))
 
 
 def _record_changes(old: Record | None, new: Record | None, place: Place, names: Mapping[str, str]) -> Iterator[Change]:
@@ -162,14 +146,3 @@ def _stored(value: Any, ask: Ask, names: Mapping[str, str]) -> Any:
     if isinstance(value, datetime.date):
         return value.isoformat()
     return names.get(value, value) if isinstance(value, str) else value
-
-
-def _text(value: Any, unit: str = "", shown_in: str = "") -> str:
-    if isinstance(value, bool):
-        return _("yes") if value else _("no")
-    if isinstance(value, float | int):
-        shown = convert(value, unit, shown_in, difference=True) if shown_in else value
-        return f"{format_number(shown)} {shown_in or unit}".strip()
-    if isinstance(value, list):
-        return "; ".join(_text(part, unit, shown_in) for part in value)
-    return _(value["_"]) if isinstance(value, dict) else str(value or "")

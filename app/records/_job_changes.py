@@ -1,7 +1,7 @@
 """What differs between two states of a job, in the words of its steps and budgets."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from app.procedures.budget_edits import BudgetEdit
@@ -18,6 +18,7 @@ from resources.language import N_
 __all__ = ["inputs_of", "job_changes"]
 
 _APART: dict[str, Any] = {"answers": {}, "skipped": {}, "edits": ()}
+_WIRING = (word("Bench"), word("Channels"))
 
 
 def inputs_of(job: Job) -> dict[str, tuple[type[Inputs], str]]:
@@ -35,7 +36,8 @@ def job_changes(old: Job | None, new: Job, data: Callable[[], JobData]) -> Itera
     """Yield the changes. ``data`` is asked for only where a budget was edited."""
     old = old or Job(uid=new.uid, procedure=new.procedure, lab=new.lab).model_copy(update={"procedure": ""})
     names = {uid: item.label for uid, item in (old.items | new.items).items()}
-    yield from changes(old.model_copy(update=_APART), new.model_copy(update=_APART), (), names)
+    found = changes(old.model_copy(update=_APART), new.model_copy(update=_APART), (), names)
+    yield from found if old.bench.wiring == new.bench.wiring else _with_channel_names(found, old, new)
     if old.answers != new.answers:
         yield from _answer_changes(old, new, names)
     if old.skipped != new.skipped:
@@ -43,6 +45,19 @@ def job_changes(old: Job | None, new: Job, data: Callable[[], JobData]) -> Itera
     if old.edits != new.edits:
         in_budgets = list(_budget_changes(old, new, data())) if old.procedure else []
         yield from in_budgets or changes(old.edits, new.edits, (word(N_("Budget")),), names)
+
+
+def _with_channel_names(found: Iterable[Change], *jobs: Job) -> Iterator[Change]:
+    """Name the channels that are no whole item, such as one sensor of a pair."""
+    names: dict[str, str] = {}
+    for job in jobs:
+        with contextlib.suppress(InputError):
+            names |= {channel.key: channel.name for channel in procedure_named(job.procedure).channels(job)}
+    for change in found:
+        if change.place[:2] == _WIRING and isinstance(key := change.place[2], str):
+            yield change._replace(place=(*_WIRING, names.get(key, key), *change.place[3:]))
+        else:
+            yield change
 
 
 def _answer_changes(old: Job, new: Job, names: dict[str, str]) -> Iterator[Change]:

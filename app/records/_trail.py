@@ -8,7 +8,8 @@ from typing import NamedTuple
 import sqlalchemy as sql
 
 from app.procedures.items import new_uid
-from app.records._changes import Change, Difference, readable
+from app.records._change_texts import Difference, in_words
+from app.records._changes import Change
 from app.records._store import ConflictError, Store, has_words, plain, searchable
 from app.records._tables import TRAIL
 from resources.language import N_, _
@@ -73,7 +74,7 @@ def read_trail(connection: sql.Connection, subject: str, search: str, limit: int
             row.who,
             _("Laboratory") if row.subject == LAB else row.title,
             _(_ACTIONS.get(row.action, row.action)),
-            tuple(readable(Change(*change)) for change in json.loads(row.changes)),
+            tuple(in_words(Change(*change)) for change in json.loads(row.changes)),
         )
         for row in connection.execute(query.where(TRAIL.c.subject == subject) if subject else query)
     ]
