@@ -14,7 +14,7 @@ from app.procedures.job_data import JobData
 from app.procedures.r5_1._entries import change_text, entered, hidden_k, room_c, thermometers
 from app.procedures.r5_1._known import larger_than_default
 from app.procedures.r5_1._measuring import change_k, each_device, point_tasks, signal_row, tasks_at, varied
-from app.procedures.r5_1._stations import Station, by_source, furthest, stations
+from app.procedures.r5_1._stations import Station, by_source, furthest, stations, stations_near
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.steps import Step
 from app.procedures.tasks import Hand, Task
@@ -197,7 +197,7 @@ def _rows(data: JobData, device: Thermometer, t_c: float) -> list[Quantity]:
         return [signal_row(device, t_c, "Wa", name, half_width_k, test.origin, note)]
     if _is_tested(data, device):
         raise InputError(_("The withdrawal test is still to be measured."))
-    here = min((each for each in stations(data) if each.t_c == t_c), key=lambda each: _depth_mm(data, each, device))
+    here = min(stations_near(data, t_c), key=lambda each: _depth_mm(data, each, device))
     depth_mm = _depth_mm(data, here, device)
     half_width_k = _estimate_k(data, device, here, depth_mm)
     return [signal_row(device, t_c, "Wa", name, half_width_k, "guideline", _estimate_note(depth_mm))]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from app.procedures._equipment_rows import bridge_rows, figure_row, figures_of, readout_of, require
@@ -26,12 +27,15 @@ from budgets.errors import InputError
 from budgets.guidelines import r5_1
 from budgets.guidelines.rows import normal_row, rectangular_row
 from budgets.gum import Budget, Quantity, Result
+from budgets.numbers import format_number
 from budgets.sensors import CALIBRATION_MARGIN_K, Transmitter
 from resources.language import _
 
 __all__ = ["Results", "in_kelvin", "readout_rows", "results_of", "valid_range_c"]
 
 _METER_ROWS = ("δR_Cal", "δR_Drift", "δR_Br_", "δR_Ref_", "δN_Br_")
+_ELECTRICAL_ROWS = (*_METER_ROWS, "R_Br", "R_DVM", "δR_Res", "δR_Par", "δR_Lead", "δR_Asym", "δR_Corr")
+_NOTICEABLY_FLATTER = 1.005
 
 
 class Results(NamedTuple):
@@ -137,8 +141,6 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
     if is_adjusted(data, device):
         title = (_("{point}, as left") if as_left else _("{point}, as found")).format(point=title)
     step_1 = reference_temperature(data, station, task)
-    slope = slope_of(device, step_1.value)
-    rows = [*data.rows(device, station.t_c).values(), *readout_rows(data, device, readings.mean)]
 
     def evaluated(rows: Sequence[Quantity], slope: float) -> Case:
         budget = _budget(data, device, f"{device.label}: {title}", measured_row("x", "", readings), step_1, rows, slope)
@@ -147,15 +149,22 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
             return case
         return evaluate_case(data, device, key, title, budget.changed(coverage="student-t"), station.t_c)
 
-    case = evaluated(rows, slope)
-    if shared := _shared_readout_rows(data, device, station, case.result):
-        rows += shared
-        case = evaluated(rows, slope)
+    def evaluated_at(t_c: float) -> Case:
+        """Kelvins become signal with the slope at the temperature that was measured, not at the set-point."""
+        rows = [*data.rows(device, t_c).values(), *readout_rows(data, device, readings.mean)]
+        case = evaluated(rows, slope_of(device, t_c))
+        for further_rows in (partial(_shared_readout_rows, data, device, station), partial(_slope_rows, device, t_c)):
+            if further := further_rows(case.result):
+                rows += further
+                case = evaluated(rows, slope_of(device, t_c))
+        return case
+
+    case = evaluated_at(step_1.value)
     reference_c = next((row.estimate for row in case.result.rows if row.symbol == "T_S"), step_1.value)
     curve = device.curve
     reading = case.result.value + (curve.signal(reference_c) if curve else reference_c)
-    if not math.isclose(edited_slope := slope_of(device, reference_c), slope, rel_tol=1e-6):
-        case, slope = evaluated(rows, edited_slope), edited_slope  # a hand edit has moved the reference temperature
+    if not math.isclose(slope := slope_of(device, reference_c), slope_of(device, step_1.value), rel_tol=1e-6):
+        case = evaluated_at(reference_c)  # a hand edit has moved the reference temperature
     steps = (row for row in case.result.rows if row.symbol.endswith("_Res") and row.unit in (device.unit, "K"))
     return Point(
         case=case,
@@ -225,3 +234,21 @@ def _shared_readout_rows(data: JobData, device: Thermometer, station: Station, r
     note = _("Standard and device are on one readout and have opposite slopes, so its errors add up.")
     u_ohm = math.sqrt(2 * own_ohm * standard_k * abs(slope))
     return [normal_row("δR_Corr", _("Correlation through the readout"), u_ohm, 1, "Ω", "register", note)]
+
+
+def _slope_rows(device: Thermometer, reference_c: float, result: Result) -> list[Quantity]:
+    """Return what the electrical rows lack in kelvin, where the curve is flatter at the reading.
+
+    U is divided by the slope at the reference temperature, but an error in ohms acts with that at the reading.
+    """
+    if device.kind != "resistance":
+        return []
+    sensor = device.sensor
+    shown_c = sensor.temperature_c_or_nan(sensor.signal(reference_c) + result.value)
+    if math.isnan(shown_c) or (ratio := sensor.slope(reference_c) / sensor.slope(shown_c)) < _NOTICEABLY_FLATTER:
+        return []
+    own_ohm = math.hypot(*(row.contribution for row in result.rows if row.symbol.startswith(_ELECTRICAL_ROWS)))
+    note = _("The curve is flatter at the reading, so the rows of readout and leads count {share} % more in kelvin.")
+    note = note.format(share=format_number(100 * (ratio - 1), decimals=1))
+    u_ohm = own_ohm * math.sqrt(ratio**2 - 1)
+    return [normal_row("δR_Slope", _("Slope at the reading"), u_ohm, 1, "Ω", "measured", note)]

@@ -205,8 +205,9 @@ def _value(data: JobData, device: Thermometer, tasks: Sequence[Task]) -> float:
     assert task is not None
     t_c = _station(data).t_c
     shown_c = [data.readings(task, channel.key).mean_c for channel in task.channels if channel.is_reference]
-    warmer_k = sum(shown_c) / len(shown_c) - t_c if shown_c else 0.0
-    return data.readings(task, device.uid).mean + lead_correction_ohm(data, device) - warmer_k * slope_of(device, t_c)
+    reached_c, curve = sum(shown_c) / len(shown_c) if shown_c else t_c, device.curve
+    excess = curve.signal(reached_c) - curve.signal(t_c) if curve else reached_c - t_c
+    return data.readings(task, device.uid).mean + lead_correction_ohm(data, device) - excess
 
 
 def _since_previous_k(data: JobData, device: Thermometer, history: _History) -> float | None:

@@ -87,8 +87,9 @@ def cell_rows(cell: FixedPointCell) -> list[Quantity]:
 
 def _comparison(data: JobData, station: Station, task: Task, read: ReferenceThermometer) -> Budget:
     references, pair = station.references, len(station.references) == 2
+    mean, shown_c = _mean_row(data, station, task), data.readings(task, read.uid).mean_c
     rows = [row for number, each in enumerate(references, 1) for row in reference_rows(each, number if pair else None)]
-    rows += reference_readout_rows(data.job, read, channel_of(data, read.uid), station.t_c)
+    rows += reference_readout_rows(data.job, read, channel_of(data, read.uid), shown_c)
     rows += [reference_conduction_row(data, station), *heat_source_rows(data, station)]
     if pair:
         rows.append(_difference_row(data, station, task))
@@ -98,7 +99,7 @@ def _comparison(data: JobData, station: Station, task: Task, read: ReferenceTher
         note = _("Below the triple point of argon: DKD-R 5-1, 1.")
         rows.append(rectangular_row("δT_Extra", _("Extrapolation"), extra_k, "K", "entered", note))
     correlation = entered(data, Standards).correlation
-    return r5_1.reference_budget(station.title, _mean_row(data, station, task), rows, correlation)
+    return r5_1.reference_budget(station.title, mean, rows, correlation)
 
 
 def _mean_row(data: JobData, station: Station, task: Task) -> Quantity:

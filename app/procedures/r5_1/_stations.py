@@ -15,10 +15,21 @@ from app.procedures.r5_1._entries import entered, room_c
 from app.procedures.wording import celsius
 from budgets.errors import InputError
 from budgets.fields import Ask, Record
-from budgets.sensors import FIXED_POINTS
+from budgets.sensors import CALIBRATION_MARGIN_K, FIXED_POINTS
 from resources.language import N_, _
 
-__all__ = ["PointEntry", "Points", "Station", "by_source", "furthest", "range_c", "stands", "station_in", "stations"]
+__all__ = [
+    "PointEntry",
+    "Points",
+    "Station",
+    "by_source",
+    "furthest",
+    "range_c",
+    "stands",
+    "station_in",
+    "stations",
+    "stations_near",
+]
 
 _MOST_POINTS = 100
 _Celsius = Annotated[float, Field(gt=-273.15, le=1100)]
@@ -86,6 +97,13 @@ class Station:
 def stations(data: JobData) -> tuple[Station, ...]:
     """Return the points in the order of the run: one place after the other, and each from low to high."""
     return data.once("stations", lambda: _stations(data))
+
+
+def stations_near(data: JobData, t_c: float) -> list[Station]:
+    """Return the points to which a measured temperature may belong. A fixed point without offset is met exactly."""
+    gap_k = min(abs(station.t_c - t_c) for station in stations(data))
+    reach_k = gap_k + CALIBRATION_MARGIN_K if gap_k > 1e-6 else 1e-6
+    return [station for station in stations(data) if abs(station.t_c - t_c) <= reach_k]
 
 
 def range_c(data: JobData) -> tuple[float, float]:

@@ -67,7 +67,7 @@ def _standard_rows(data: JobData, t_c: float, comparisons: Sequence[Comparison])
     mean_c = fmean(each.standard.mean_c for each in comparisons)
     measured = {"symbol": "t_N", "name": _("Standard thermometer"), "estimate": f"{mean_c!r} °C", "origin": "measured"}
     yield own["δT_cal"].changed(**measured)
-    readout = reference_readout_rows(data.job, standard, set_up.channels[standard.uid], t_c)
+    readout = reference_readout_rows(data.job, standard, set_up.channels[standard.uid], mean_c)
     yield r5_4.readout_row(_("Resistance measurement at {point}").format(point=celsius(t_c)), readout)
     yield own["δT_Drift"].changed(symbol="δt_D")
     for symbol, renamed in _FURTHER.items():

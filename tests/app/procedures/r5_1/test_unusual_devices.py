@@ -9,8 +9,11 @@ from GTC import exp, log, type_b, ureal
 
 from app.procedures._common_steps import Conformity
 from app.procedures.budget_edits import with_edit
+from app.procedures.equipment import Figures
 from app.procedures.r5_1 import Points
 from app.procedures.r5_1._curve import Fitting
+from app.procedures.r5_1._hysteresis import KnownHysteresis
+from app.procedures.r5_1._stability import Stability
 from app.procedures.r5_1._transmitter import Surroundings
 from app.reports._content import Content
 from app.reports.dcc._writer import dcc_bytes
@@ -18,7 +21,20 @@ from app.reports.job_workbook import job_workbook
 from budgets.conformity import Specification
 from budgets.gum.edit import replace_row
 from budgets.sensors import BetaThermistor, standard_sensor
-from tests.app.procedures.r5_1.desk import desk, device, result, run_through, scattered, still_open
+from tests.app.procedures.r5_1.desk import (
+    BLOCK,
+    METER,
+    READOUT,
+    REFERENCE,
+    desk,
+    device,
+    note,
+    result,
+    run_through,
+    scattered,
+    step_1,
+    still_open,
+)
 
 NTC = BetaThermistor(r_ref=10_000, beta=3950)
 
@@ -114,6 +130,47 @@ def test_a_thermistor_that_is_three_kelvins_off():
     by_hand = shown_c - reference(20) + within(0.03)
     assert (point.deviation_k, point.expanded_k) == pytest.approx((3, 2 * by_hand.u), rel=0.002)
     assert re.findall(r"\((\S+) K\)", point.case.result.statement) == ["3.000", f"{2 * by_hand.u:.3f}"]
+
+
+COARSE = Figures(expanded="0", drift="100 Ω", resolution="0")
+
+
+def ntc_c(ohm):
+    return 1 / (log(ohm / 10_000) / 3950 + 1 / 298.15) - 273.15
+
+
+@pytest.mark.parametrize("shown_c", [17, 21, 23])
+def test_the_meters_rows_count_with_the_slope_at_a_thermistors_reading(shown_c):
+    ohm, equipment = float(ntc(shown_c)), (REFERENCE, BLOCK, READOUT, METER.changed(resistance=COARSE))
+    point = result(measured(device(sensor=NTC), (20, 40), ohm, equipment=equipment)).points[0]
+    in_k = ntc_c(ohm + within(100)) - reference(20) + within(0.03)
+    in_ohm = ohm + within(100) - ntc(reference(20) + within(0.03))
+    # One slope links the two, so one is met and the other is on the safe side.
+    shares = sorted((point.expanded_k / (2 * in_k.u), point.case.result.U / (2 * in_ohm.u)))
+    assert shares[0] == pytest.approx(1, abs=0.001)
+    assert shares[1] < 1.16
+
+
+def test_a_thermistor_as_the_standard_in_a_block_that_misses_its_set_point():
+    equipment = (REFERENCE.changed(sensor=NTC), BLOCK, READOUT.changed(resistance=COARSE), METER)
+    data = run_through(desk(Points(temperatures_c=(20, 40)), equipment=equipment), lambda task, key: 3.0)
+    rows = {row.symbol: abs(row.contribution) for row in step_1(result(data).points[0]).rows}
+    assert rows["δR_Br_Drift"] == pytest.approx(ntc_c(float(ntc(23)) + within(100)).u, rel=1e-4)
+
+
+def test_a_thermistors_hysteresis_keeps_its_kelvins_in_a_block_that_misses_its_set_point():
+    data = desk(Points(temperatures_c=(20, 40)), devices=[device(sensor=NTC)], each=[KnownHysteresis(value_k=0.4)])
+    point = result(run_through(data, lambda task, key: 3.0)).points[0]
+    by_hand = ntc_c(ohmmeter(float(ntc(23)))) - reference(23) + within(0.03) + within(0.2)
+    assert point.expanded_k == pytest.approx(2 * by_hand.u, rel=0.001)
+
+
+def test_a_thermistors_initial_value_is_taken_to_the_set_point_along_its_curve():
+    data = desk(
+        Points(temperatures_c=(20, 40)), Stability(at="lowest"), devices=[device(sensor=NTC)], steps=["stability"]
+    )
+    stated = note(run_through(data, lambda task, key: 2.0), "Initial value")
+    assert float(stated.split()[0]) == pytest.approx(float(ntc(20)), abs=1e-3)
 
 
 def test_coefficients_have_their_units():
