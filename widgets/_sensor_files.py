@@ -1,13 +1,13 @@
 """Asks for a sensor file, and reads or writes it off the GUI thread."""
 
 from collections.abc import Callable
-from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from budgets.sensors import AnySensor, read_sensor, write_sensor
 from resources.language import _
 from widgets.background import Background
+from widgets.dialogs import file_to_open, file_to_save
 from widgets.labels import TextLabel
 
 __all__ = ["SensorFiles"]
@@ -21,18 +21,14 @@ class SensorFiles:
         self._background = Background(parent)
 
     def load(self, loaded: Callable[[AnySensor], object]) -> None:
-        name, _filter = QFileDialog.getOpenFileName(self._parent, _("Load a sensor file"), "", _file_filter())
-        if name:
-            self._background.run(lambda: read_sensor(Path(name)), loaded, self._refused)
+        if path := file_to_open(self._parent, _("Load a sensor file"), _file_filter()):
+            self._background.run(lambda: read_sensor(path), loaded, self._refused)
 
     def save(self, sensor: AnySensor) -> None:
-        name, _filter = QFileDialog.getSaveFileName(
-            self._parent, _("Save a sensor file"), "sensor.toml", _file_filter()
-        )
-        if name:
+        if path := file_to_save(self._parent, _("Save a sensor file"), _file_filter(), "sensor.toml"):
             self._background.run(
-                lambda: write_sensor(Path(name), sensor),
-                lambda _nothing: self._message.say(_("Saved as {file}").format(file=name), "good"),
+                lambda: write_sensor(path, sensor),
+                lambda _nothing: self._message.say(_("Saved as {file}").format(file=path), "good"),
                 self._refused,
             )
 
@@ -41,4 +37,4 @@ class SensorFiles:
 
 
 def _file_filter() -> str:
-    return _("Sensor files (*.toml);;All files (*)")
+    return _("Sensor files") + " (*.toml)"

@@ -11,7 +11,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QComboBox,
-    QFileDialog,
     QGridLayout,
     QHBoxLayout,
     QHeaderView,
@@ -33,6 +32,7 @@ from widgets._chart_view import ChartView
 from widgets._sensor_files import SensorFiles
 from widgets._sensor_pages import subrange_choices
 from widgets.background import Background
+from widgets.dialogs import file_to_open
 from widgets.form import Form
 from widgets.labels import TextLabel
 
@@ -140,9 +140,8 @@ class CurveFitView(QWidget):
         layout.addLayout(bottom)
 
     def _ask_for_file(self) -> None:
-        kinds = _("Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)")
-        if name := QFileDialog.getOpenFileName(self, _("Open points"), "", kinds)[0]:
-            self.open(Path(name))
+        if path := file_to_open(self, _("Open points"), _("Tables") + " (*.csv *.tsv *.txt *.xlsx)"):
+            self.open(path)
 
     def _save_sensor(self) -> None:
         if self._fit:

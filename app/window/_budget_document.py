@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.window._dialogs import file_to_open, file_to_save
 from app.window._template_dialog import TemplateDialog
 from budgets.budget_file import read_budget, write_budget
 from budgets.gum import Budget, Quantity, Result
@@ -22,6 +21,7 @@ from budgets.templates import Template, lab_templates, save_template, shipped_fo
 from resources.language import _
 from widgets.background import Background
 from widgets.budget_editor import BudgetEditor
+from widgets.dialogs import file_to_open, file_to_save
 from widgets.labels import TextLabel
 
 __all__ = ["BudgetDocument"]
@@ -86,6 +86,11 @@ class BudgetDocument(QWidget):
         if self.may_close():
             self._folder = path.parent
             self._load(path, keep_path=not _is_workbook(path))
+
+    def take(self, budget: Budget) -> None:
+        """Show a budget that has no file yet."""
+        if self.may_close():
+            self._show(budget, None, None)
 
     def may_close(self) -> bool:
         """Offer to save any changes; tell whether the budget may go."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtPrintSupport import QAbstractPrintDialog, QPrintDialog
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
+from PySide6.QtWidgets import QInputDialog, QWidget
 
 from app.procedures.issue import CertificateFiles, CertificateInputs
 from app.procedures.items import Device
@@ -16,12 +16,13 @@ from app.procedures.lab import Lab
 from app.records import IssuedCertificate, Technician
 from app.reports.certificate import missing, render_certificate, render_drafts
 from app.reports.job_files import certificate_paths, write_certificate
-from app.window._dialogs import confirm, file_to_save
+from app.window._dialogs import confirm
 from app.window._letterhead import LetterheadDialog
 from app.window._register.in_job import change_lab
 from app.window._session import JobSession
 from budgets.errors import InputError
 from resources.language import _, ngettext
+from widgets.dialogs import file_to_save, folder_to_save_in
 from widgets.pdf_view import a4_printer, print_pdfs
 
 __all__ = ["CertificateDesk", "Version"]
@@ -93,8 +94,8 @@ class CertificateDesk(QObject):
             name = certificate_paths(Path(), names)[0].name
             if path := file_to_save(self._page, _("Save the certificate"), f"{_('PDF files')} (*.pdf)", name):
                 self._write(versions, [path], [])
-        elif folder := QFileDialog.getExistingDirectory(self._page, _("Save the certificates")):
-            paths = certificate_paths(Path(folder), names)
+        elif folder := folder_to_save_in(self._page, _("Save the certificates")):
+            paths = certificate_paths(folder, names)
             files = [each for path in paths for each in (path, path.with_suffix(".xml"))]
             self._session.compute(lambda: list(filter(Path.exists, files)), partial(self._write, versions, paths))
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from app.window._dialogs import file_to_save
 from app.window._session import JobSession
 from budgets.files import write_bytes
 from resources.language import _
+from widgets.dialogs import file_to_save
 
 __all__ = ["export_readings", "export_workbook"]
 

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QTabWidget, Q
 
 from app.procedures.findings import Finding
 from app.procedures.log_import import ImportPreview, LogImport, preview_of
-from app.window._dialogs import log_to_open
 from app.window._import_sources import ClockPanel, ColumnChooser
 from app.window._import_spans import SpanEditor
 from app.window._session import JobSession
@@ -19,6 +18,7 @@ from budgets.errors import InputError
 from resources.language import _
 from widgets.background import Background
 from widgets.buttons import PrimaryButton
+from widgets.dialogs import log_to_open
 from widgets.labels import TextLabel
 from widgets.log_view import LogDetails, LogReader
 

@@ -11,9 +11,10 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication
 
 from app.settings import change_settings
-from app.window._dialogs import choose, file_to_save, tell
+from app.window._dialogs import choose, tell
 from resources.language import _
 from widgets.background import Background
+from widgets.dialogs import file_to_save
 
 if TYPE_CHECKING:
     from app.procedures.job_data import JobData

@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 
 from app.procedures.lab import Lab
 from app.reports.letterhead import TEXTS, read_logo, read_template, shipped_template
-from app.window._dialogs import file_to_open, file_to_save
 from budgets.errors import InputError
 from budgets.files import write_bytes
 from resources.language import LANGUAGES, _, current_language, using_language
 from widgets.background import Background
+from widgets.dialogs import file_to_open, file_to_save
 from widgets.form import Form
 from widgets.labels import TextLabel
 

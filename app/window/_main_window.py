@@ -14,6 +14,7 @@ from app.window._jobs import Jobs
 from app.window._menus import Menus
 from app.window._start_page import StartPage
 from resources.language import _
+from widgets.dialogs import keep_last_folder
 from widgets.labels import TextLabel
 from widgets.right_of_way import right_of_way
 
@@ -37,6 +38,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
+        keep_last_folder(lambda: str(read_settings().get("folder", "")), lambda folder: remember(folder=folder))
         self.jobs, self.start_page = Jobs(self), StartPage()
         self.tabs = QTabWidget(documentMode=True, tabsClosable=True)
         self.tabs.addTab(self.start_page, self.start_page.title)
@@ -85,6 +87,8 @@ class MainWindow(QMainWindow):
                 return document
         tool = kind()
         tool.title = title
+        if signal := getattr(tool, "budget_wanted", None):
+            signal.connect(lambda budget: self.open_budget().take(budget))
         return self.add_document(tool)
 
     def open_manual(self) -> None:

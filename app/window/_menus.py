@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QMenu
 from app import __version__
 from app.procedures.catalogue import FIRST_DEMO, demo_titles, procedure_titles
 from app.settings import change_settings, read_settings
-from app.window._dialogs import file_to_open, inform, log_to_open, tell
+from app.window._dialogs import inform, tell
 from resources.language import LANGUAGES, N_, _
+from widgets.dialogs import file_to_open, log_to_open
 
 if TYPE_CHECKING:
     from app.window._job_view import JobView

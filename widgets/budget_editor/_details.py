@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
 from budgets.budget_file import read_budget
 from budgets.fields import Ask
@@ -18,6 +17,7 @@ from widgets.budget_editor._cells import estimate_unit, uncertainty_unit, with_r
 from widgets.budget_editor._draft import Draft, Refusal
 from widgets.budget_editor._step_form import StepForm, View
 from widgets.budget_editor._ways import WAYS, chained, readings_text, restated, way_of, with_readings
+from widgets.dialogs import file_to_open
 from widgets.labels import TextLabel
 
 __all__ = ["DetailsPanel"]
@@ -170,21 +170,21 @@ class DetailsPanel(StepForm[_Details]):
         self.refresh()
 
     def _choose_file(self) -> None:
-        name = QFileDialog.getOpenFileName(self, _("Chain a budget"), "", _("Budget files (*.toml)"))[0]
+        path = file_to_open(self, _("Chain a budget"), _("Budgets") + " (*.toml)")
         step, quantity = self.draft.step, self.draft.quantity(self.draft.symbol)
-        if not name or quantity is None:
+        if path is None or quantity is None:
             return
 
         def chain(source: Budget) -> None:
             if self.draft.step is step:
-                self.draft.edit(Path(name).name, lambda step: with_row(step, quantity, chained(quantity, source)))
+                self.draft.edit(path.name, lambda step: with_row(step, quantity, chained(quantity, source)))
             else:
                 refuse(_("the budget changed while the file was read"))
 
         def refuse(cause: str) -> None:
             self.draft.refuse(Refusal(self.accessibleName(), cause))
 
-        self._background.run(lambda: read_budget(Path(name)), chain, refuse)
+        self._background.run(lambda: read_budget(path), chain, refuse)
 
 
 def _entered(quantity: Quantity, row: Row | None, view: _Details, key: str) -> Quantity:

@@ -3,12 +3,13 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from instruments.logs import Log
 from resources.language import _
 from widgets._chart_view import ChartView
 from widgets.background import Background
+from widgets.dialogs import log_to_open
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form
 from widgets.labels import TextLabel
@@ -62,9 +63,8 @@ class NoiseView(QWidget):
         self._reader.open_file(path)
 
     def _ask_for_file(self) -> None:
-        kinds = _("Logs") + " (*.csv *.dsv *.tsv *.txt *.dat *.log *.lvm *.xlsx);;" + _("All files") + " (*)"
-        if name := QFileDialog.getOpenFileName(self, _("Open a log"), "", kinds)[0]:
-            self.open_file(Path(name))
+        if path := log_to_open(self, _("Open a log")):
+            self.open_file(path)
 
     def _take_log(self) -> None:
         log, request = self._reader.log, self._form.value()

@@ -9,7 +9,6 @@ from PySide6.QtGui import QKeySequence, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSplitter, QTabWidget, QWidget
 
 from app.records import Entry, Imported, JobEntry
-from app.window._dialogs import file_to_open, file_to_save
 from app.window._page import scrolling
 from app.window._parts import Rows, button, column, row, time_text
 from app.window._register.clerk import Clerk
@@ -17,6 +16,7 @@ from app.window._register.entry_list import EntryList
 from app.window._register.trail import TrailView
 from resources.language import _
 from widgets.buttons import PrimaryButton
+from widgets.dialogs import file_to_open, file_to_save
 from widgets.form import Form
 from widgets.labels import TextLabel
 

@@ -17,13 +17,13 @@ from app.records import (
     equipment_findings,
     standards_findings,
 )
-from app.window._dialogs import file_to_open
 from app.window._parts import Rows, button, column, day_text, row
 from app.window._register.calibration_dialog import CalibrationDialog
 from app.window._register.clerk import Clerk
 from app.window._register.entries_page import EntriesPage
 from app.window._step_list import VerdictView
 from resources.language import _
+from widgets.dialogs import file_to_open
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form
 from widgets.labels import TextLabel

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 from app.procedures.equipment import Equipment
 from app.procedures.lab import Lab
 from app.records import JOB_SUFFIX
-from app.window._dialogs import file_to_save
 from app.window._parts import Dialog, arrow
 from app.window._register.clerk import Clerk
 from app.window._register.trail import TrailView
 from app.window._session import JobSession
 from budgets.errors import InputError
 from resources.language import _
+from widgets.dialogs import file_to_save
 
 __all__ = ["Suggestions", "change_lab", "clerk_for", "export_job", "keep_findings", "show_trail"]
 

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageB
 
 from app.settings import change_settings
 from app.window._budget_document import BudgetDocument
+from app.window._main_window import MainWindow
 from budgets.budget_file import read_budget, write_budget
 from budgets.templates import expected_results, lab_templates
 from tests.widgets.budget_editor.conftest import User, example, three_four
@@ -111,11 +112,12 @@ def test_a_name_without_suffix_does_not_replace_a_file_unasked(user, do, opened)
     assert read_budget(opened) == three_four()
 
 
-def test_the_first_dialog_opens_in_the_folder_that_was_used_last(document, monkeypatch, tmp_path):
+def test_the_first_dialog_opens_in_the_folder_that_was_used_last(qtbot, monkeypatch, tmp_path):
     change_settings(folder=str(tmp_path))
+    qtbot.addWidget(window := MainWindow())
     asked = []
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *arguments: asked.append(arguments[2]) or ("", ""))
-    next(action for action in document.actions() if action.text() == "Save budget as…").trigger()
+    next(action for action in window.open_budget().actions() if action.text() == "Save budget as…").trigger()
     assert asked == [str(tmp_path / "budget.toml")]
 
 

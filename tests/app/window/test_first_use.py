@@ -25,17 +25,21 @@ from app.procedures.equipment import ReferenceThermometer
 from app.records import Technician
 from app.window._application import _report_errors_to, use_theme
 from app.window._budget_document import BudgetDocument
-from app.window._dialogs import file_to_save
 from app.window._focus import ring_focus
 from app.window._log_document import LogDocument
 from app.window._template_dialog import TemplateDialog
 from budgets.errors import InputError
 from budgets.fields import asked_fields
 from budgets.gum import evaluate
+from budgets.sensors import standard_sensor
 from budgets.templates import lab_templates, save_template, shipped_templates
 from budgets.workbook import write_workbook
 from resources.folders import data_folder
+from tests.conftest import ROOT
+from widgets._sensor_files import SensorFiles
+from widgets.dialogs import file_to_save, folder_to_save_in
 from widgets.form import Form, RecordTable
+from widgets.labels import TextLabel
 
 
 def signs(user):
@@ -119,6 +123,24 @@ def test_file_dialogs_begin_where_the_last_one_ended(user, tmp_path, monkeypatch
     file_to_save(user.window, "", "", "first.pdf")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda parent, title, proposal, kinds: (proposal, ""))
     assert file_to_save(user.window, "", "", "second.pdf") == tmp_path / "second.pdf"
+
+
+def test_tools_share_the_last_folder_with_the_window_and_the_next_start(user, tmp_path, monkeypatch):
+    message, asked = TextLabel(), []
+    user.will_choose(tmp_path / "probe.toml")
+    SensorFiles(user.window, message).save(standard_sensor("pt100"))
+    user.until(message.text)
+    user.restart()
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *arguments: asked.append(arguments[2]) or ("", ""))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *arguments: asked.append(arguments[2]) or "")
+    SensorFiles(user.window, message).load(print)
+    folder_to_save_in(user.window, "")
+    assert asked == [str(tmp_path)] * 2
+
+
+def test_only_one_module_opens_file_dialogs():
+    sources = (path for package in ("app", "widgets") for path in (ROOT / package).rglob("*.py"))
+    assert [path.name for path in sources if "QFileDialog" in path.read_text("utf-8")] == ["dialogs.py"]
 
 
 def test_dropped_workbook_opens_as_what_it_is(user, tmp_path):
