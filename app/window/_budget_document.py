@@ -73,7 +73,6 @@ class BudgetDocument(QWidget):
         layout.addLayout(buttons)
         layout.addWidget(self.message)
         layout.addWidget(self.editor, 1)
-        self.setFocusProxy(self.editor)
 
     @property
     def title(self) -> str:

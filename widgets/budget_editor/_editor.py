@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QFocusEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QTabBar, QToolButton, QVBoxLayout, QWidget
 
 from budgets.gum import Budget, Result, display
@@ -90,8 +90,12 @@ class BudgetEditor(QWidget):
     def commit(self) -> None:
         """Take text that is still being typed, as leaving its field does."""
         focused = self.focusWidget()
-        if focused and focused.hasFocus():
+        if focused and focused.hasFocus() and not isinstance(focused, QToolButton):
             self._table.setFocus()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Pass the focus on. As a focus proxy, the table would make Tab jump over all that stands above it."""
+        self._table.setFocus()
 
     def _lay_out(self) -> None:
         top = QHBoxLayout()
@@ -127,7 +131,6 @@ class BudgetEditor(QWidget):
         layout.addWidget(Summary(self._draft))
         layout.addStretch()
         layout.addLayout(self._panel_bar())
-        self.setFocusProxy(table)
 
     def _panel_bar(self) -> QHBoxLayout:
         bar = QHBoxLayout()

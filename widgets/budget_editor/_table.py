@@ -37,7 +37,7 @@ def add_action(owner: QWidget, text: str, keys: str | _Keys, slot: Callable[[], 
 def action_button(action: QAction, commit: Callable[[], object]) -> QToolButton:
     """Make a button. A click does not take the focus, so ``commit`` must take what is still being typed."""
     button = QToolButton()
-    button.pressed.connect(commit)
+    button.pressed.connect(lambda: None if button.hasFocus() else commit())  # losing the focus would undo a key press
     button.setDefaultAction(action)
     return button
 

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QTreeWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QToolButton, QTreeWidget
 
 from app.settings import change_settings
 from app.window._budget_document import BudgetDocument
@@ -168,3 +168,27 @@ def test_an_exported_workbook_opens_again_and_is_not_overwritten_by_save(documen
     assert user.u == pytest.approx(0.005)
     do("Save budget", file=tmp_path / "again.toml")
     assert (workbook.read_bytes(), document.title) == (exported, "again.toml")
+
+
+def tab_to(qtbot, document, text):
+    for _press in range(40):
+        qtbot.keyClick(document.focusWidget(), Qt.Key.Key_Tab)
+        if isinstance(button := document.focusWidget(), QToolButton) and button.text() == text:
+            return button
+    raise AssertionError(f"Tab never reaches {text}")
+
+
+def test_tab_reaches_every_button_and_the_space_bar_presses_it(qtbot, document, user):
+    document.editor.setFocus()
+    before = len(user.symbols)
+    tab_to(qtbot, document, "Save budget")
+    qtbot.keyClick(tab_to(qtbot, document, "Add row"), Qt.Key.Key_Space)
+    assert len(user.symbols) == before + 1
+    qtbot.keyClick(tab_to(qtbot, document, "Undo"), Qt.Key.Key_Space)
+    assert len(user.symbols) == before
+    qtbot.keyClick(opener := tab_to(qtbot, document, "Constants"), Qt.Key.Key_Space)
+    assert opener.isChecked()
+    assert opener.hasFocus()
+    qtbot.keyClick(tab_to(qtbot, document, "Add constant"), Qt.Key.Key_Space)
+    assert document.editor.budget().quantities[-1].distribution == "constant"
+    document.editor.set_budget(document._saved)
