@@ -1,9 +1,11 @@
 """Budget rows from the figures of the lab's equipment. A figure that nobody entered raises an `InputError`."""
 
 import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, TypeVar
 
 from app.procedures.equipment import Bridge, Equipment, Figures, Meter, ReferenceThermometer, StandardResistor
+from app.procedures.fitness import curve_in_use, extrapolation_k, is_extrapolated
 from app.procedures.items import Item
 from app.procedures.job import Job
 from app.procedures.tasks import Channel
@@ -18,10 +20,12 @@ __all__ = [
     "bridge_rows",
     "figure_row",
     "figures_of",
+    "lacking",
     "readout_of",
     "reference_readout_rows",
     "reference_rows",
     "require",
+    "require_readout",
     "source_note",
 ]
 
@@ -29,12 +33,55 @@ _T = TypeVar("_T")
 _FUNCTIONS = {"Ω": "resistance", "mV": "voltage", "mA": "current"}
 
 
+class _EmptyFieldsError(InputError):
+    """Names the fields that are still empty, item by item."""
+
+    def __init__(self, empty: Sequence[tuple[str, str]]) -> None:
+        """``empty`` holds the label of an item with that of a field."""
+        self.empty = list(dict.fromkeys(empty))
+        self.sentences = [
+            _("{item}: enter {entries}.").format(
+                item=item, entries="; ".join(field for owner, field in self.empty if owner == item)
+            )
+            for item in dict.fromkeys(owner for owner, _field in empty)
+        ]
+        super().__init__(" ".join(self.sentences))
+
+
+def lacking(needs: Iterable[Callable[[], object]]) -> list[str]:
+    """Try each need, and return all that they object to. One sentence names all the empty fields of an item."""
+    empty, others = [], []
+    for need in needs:
+        try:
+            need()
+        except _EmptyFieldsError as error:
+            empty += error.empty
+        except InputError as error:
+            others.append(str(error))
+    return [*_EmptyFieldsError(empty).sentences, *dict.fromkeys(others)]
+
+
 def require(item: Item, *fields: str, part: Record | None = None) -> None:
     """Raise an `InputError` that names those fields of an item, or of a part of it, that are still empty."""
-    record = part or item
-    asked = asked_fields(type(record))
-    if empty := [_(asked[field].label) for field in fields if getattr(record, field) in (None, "")]:
-        raise InputError(_("{item}: enter {entries}.").format(item=item.label, entries="; ".join(empty)))
+    if empty := _empty(item, *fields, part=part):
+        raise _EmptyFieldsError(empty)
+
+
+def require_readout(job: Job, readout: Meter | Bridge, unit: str) -> None:
+    """Raise an `InputError` that names every figure that is missing to read Ω or mA, or a reference in °C."""
+    fields = [] if unit == "mA" else ["thermal_emf_mv", *(["temperature_resolution_k"] if unit == "°C" else [])]
+    if isinstance(readout, Bridge) and unit != "mA":
+        empty = _empty(readout, *fields, *(["resolution_ohm"] if unit == "Ω" else []), "ratio_expanded", "ratio_drift")
+        for resistor in job.bench.all(StandardResistor):
+            empty += _empty(resistor, "expanded_ohm", "drift_ohm", "ambient_ohm")
+    else:
+        signal = "mA" if unit == "mA" else "Ω"
+        wanted = ("expanded", "drift", *(["resolution"] if unit == "Ω" else []))
+        figures = figures_of(readout, signal) if getattr(readout, _FUNCTIONS[signal], None) else Figures()
+        own = _empty(readout, *wanted, part=figures)
+        empty = [*((item, f"{field} ({signal})") for item, field in own), *_empty(readout, *fields)]
+    if empty:
+        raise _EmptyFieldsError(empty)
 
 
 def source_note(item: Equipment) -> str:
@@ -116,17 +163,17 @@ def readout_of(job: Job, channel: Channel) -> Meter | Bridge:
 def reference_readout_rows(job: Job, reference: ReferenceThermometer, channel: Channel, t_c: float) -> list[Quantity]:
     """Return what reading a reference adds: δT_Res, δR_Par, the rows of its meter or bridge, and the constant c_T.
 
-    A δR row enters the model times c_T; for a bridge see `bridge_rows`.
+    ``t_c`` is what it showed; beyond its calibrated range, δT_Range is added. A δR row enters the model times c_T; for
+    a bridge see `bridge_rows`.
     """
-    readout, ohm, slope = readout_of(job, channel), reference.sensor.signal(t_c), reference.sensor.slope(t_c)
+    readout, curve = readout_of(job, channel), curve_in_use(job, reference)
+    require_readout(job, readout, channel.unit)
+    ohm, slope = curve.signal(t_c), curve.slope(t_c)
     if channel.unit == "°C":
-        require(readout, "thermal_emf_mv", "temperature_resolution_k")
         step_k = _known(readout.temperature_resolution_k)
     elif isinstance(readout, Bridge):
-        require(readout, "thermal_emf_mv", "resolution_ohm")
         step_k = _known(readout.resolution_ohm) / slope
     else:
-        require(readout, "thermal_emf_mv")
         step_k = _figure(readout, "resolution", ohm, "Ω") / slope
     emf_ohm = _known(readout.thermal_emf_mv) / reference.current_ma
     rows = [
@@ -134,6 +181,9 @@ def reference_readout_rows(job: Job, reference: ReferenceThermometer, channel: C
         rectangular_row("δR_Par", _("Thermal EMF"), emf_ohm, "Ω", "register", readout.label),
         constant_row("c_T", _("Sensitivity of the standard"), 1 / slope, "K/Ω"),
     ]
+    if is_extrapolated(reference, t_c):
+        name, note = _("Extrapolation"), _("{item} is used beyond its calibrated range.").format(item=reference.label)
+        rows.append(rectangular_row("δT_Range", name, extrapolation_k(job, reference), "K", "entered", note))
     if isinstance(readout, Bridge):
         return rows + bridge_rows(job, readout, ohm)
     return [
@@ -171,6 +221,12 @@ def bridge_rows(job: Job, bridge: Bridge, ohm: float) -> list[Quantity]:
         constant_row("N", _("Bridge ratio"), ohm / resistor.resistance_ohm, ""),
         constant_row("R_Ref", _("Reference resistor"), resistor.resistance_ohm, "Ω"),
     ]
+
+
+def _empty(item: Item, *fields: str, part: Record | None = None) -> list[tuple[str, str]]:
+    record = part or item
+    asked = asked_fields(type(record))
+    return [(item.label, _(asked[field].label)) for field in fields if getattr(record, field) in (None, "")]
 
 
 def _figure(item: Equipment, figure: str, reading: float, unit: str) -> float:

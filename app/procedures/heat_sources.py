@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from app.procedures.equipment import Characterisation, ReferenceThermometer, Thermostat
+from app.procedures.fitness import curve_in_use
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.measurements import Attempt
@@ -38,9 +39,10 @@ def largest_signal(sensor: Sensor, expected_c: Sequence[float]) -> float:
 
 def reference_channels(job: Job, expected_c: Sequence[float]) -> list[Channel]:
     """Return the channel of each reference thermometer on the bench."""
+    curves = ((each, curve_in_use(job, each)) for each in job.bench.all(ReferenceThermometer))
     return [
-        wired_channel(job, each, each.sensor, is_reference=True, largest=largest_signal(each.sensor, expected_c))
-        for each in job.bench.all(ReferenceThermometer)
+        wired_channel(job, each, curve, is_reference=True, largest=largest_signal(curve, expected_c))
+        for each, curve in curves
     ]
 
 

@@ -1,5 +1,6 @@
 """What a run leaves behind: attempts at tasks, their scans, and imported logs."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol, Self
@@ -58,6 +59,8 @@ class Attempt(Record):
     """What the instruments called themselves."""
     wiring: dict[str, tuple[str, str]] = Field(default_factory=dict)
     """By the key of a channel that was read on a meter: that meter's uid, and its input."""
+    failed_checks: dict[str, datetime.date] = Field(default_factory=dict)
+    """By the uid of equipment that was used although it had failed an intermediate check: the day of that check."""
 
     @property
     def average(self) -> tuple[float, float] | None:

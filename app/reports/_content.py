@@ -7,6 +7,7 @@ from functools import cached_property
 from app.procedures.equipment import Equipment, FixedPointCell, Meter, Thermostat
 from app.procedures.evaluation import calibration_of
 from app.procedures.findings import Note
+from app.procedures.fitness import departures
 from app.procedures.issue import CertificateInputs, Issue
 from app.procedures.items import Device
 from app.procedures.job_data import JobData
@@ -78,7 +79,7 @@ class Content:
     def method(self) -> list[Note]:
         return [
             Note(_("Method"), _(self.data.procedure.method)),
-            Note(_("Departures from the method"), self.data.job.order.departures.strip() or _("None")),
+            Note(_("Departures from the method"), departures(self.data) or _("None")),
             Note(_("Temperature scale"), _("International Temperature Scale of 1990 (ITS-90)")),
         ]
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.procedures.job import Job
 from app.procedures.job_data import JobData
-from app.procedures.measurements import Logbook
 from app.procedures.runner import Controls, Event, Recorded, RunEnd, Runner, Scan, Status
+from app.records import Database, EquipmentEntry
 from app.window._garbage import RUN_THREAD
 from budgets.errors import InputError
 from resources.language import _
@@ -58,7 +58,7 @@ class RunThread(QObject):
         self,
         job: Job,
         claimed: Callable[[], AbstractContextManager[JobData]],
-        logbook: Logbook,
+        database: Database,
         only: Collection[str] | None,
     ) -> None:
         """Run on a new thread, which holds the claim on the job that ``claimed`` gives it."""
@@ -79,7 +79,8 @@ class RunThread(QObject):
         def work() -> None:
             try:
                 with claimed() as data:
-                    Runner(data, logbook, self.controls, listen, only=only).run()
+                    register = database.register.entries(EquipmentEntry, retired=True)
+                    Runner(data, database, self.controls, listen, only=only, register=register).run()
             except InputError as error:
                 ends.append(RunEnd("fault", str(error)))
             finally:

@@ -6,12 +6,20 @@ from dataclasses import replace
 from functools import partial
 
 from app.procedures import _common_steps
-from app.procedures._equipment_rows import reference_readout_rows, reference_rows, require
-from app.procedures.equipment import Bridge, Equipment, FixedPointCell, ReferenceThermometer, StandardResistor
+from app.procedures._equipment_rows import lacking, reference_readout_rows, reference_rows, require
+from app.procedures.equipment import (
+    Bridge,
+    Equipment,
+    FixedPointCell,
+    ReferenceThermometer,
+    StandardResistor,
+    Thermostat,
+)
 from app.procedures.findings import Finding, Note
-from app.procedures.fitness import recalibration_years
+from app.procedures.fitness import fitness_findings, recalibration_years
 from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import thermometers
+from app.procedures.r5_1._entries import entered, thermometers
+from app.procedures.r5_1._immersion import Immersion
 from app.procedures.r5_1._measuring import channel_of, channels, each_device
 from app.procedures.r5_1._results import readout_rows
 from app.procedures.r5_1._standards import cell_rows
@@ -54,8 +62,13 @@ def _needs(data: JobData) -> Iterator[Callable[[], object]]:
     job = data.job
     for reference in job.bench.all(ReferenceThermometer):
         yield partial(reference_rows, reference)
+        if entered(data, Immersion).reference_k is None and job.bench.all(Thermostat):
+            yield partial(require, reference, "diameter_mm")
         if (channel := channel_of(data, reference.uid)).instrument:
             yield partial(reference_readout_rows, job, reference, channel, sum(reference.sensor.range_c) / 2)
+    for source in job.bench.all(Thermostat):
+        limits = () if data.from_files else ("lowest_c", "highest_c")
+        yield partial(require, source, *limits, *(["fluid"] if source.design == "bath" else []))
     for cell in job.bench.all(FixedPointCell):
         yield partial(cell_rows, cell)
     on_meters = (each for each in thermometers(job) if each.kind != "digital" and channel_of(data, each.uid).instrument)
@@ -79,13 +92,11 @@ def _check_bench(data: JobData) -> list[Finding]:
         return [Finding("stop", _("{item} must be a resistance thermometer.").format(item=others[0].label))]
     with contextlib.suppress(InputError):  # the check of the wiring says why there are no channels
         channels(job)
-        for need in _needs(data):
-            try:
-                need()
-            except InputError as error:
-                findings.append(Finding("open", str(error)))
+        findings += (Finding("open", text) for text in lacking(_needs(data)))
     findings += (finding for item in job.bench.equipment for finding in _check_interval(item))
-    return findings or [Finding("good", _("The equipment has all figures that the budgets need."))]
+    if findings or any(finding.level == "open" for finding in fitness_findings(data)):
+        return findings
+    return [Finding("good", _("The equipment has all figures that the budgets need."))]
 
 
 INSPECTION = replace(_common_steps.INSPECTION, clause="DKD-R 5-1: 5", check=_check_inspection, notes=_inspection_notes)

@@ -13,8 +13,8 @@ from app.procedures.findings import Finding, Note
 from app.procedures.heat_sources import characterised, suits
 from app.procedures.items import Item
 from app.procedures.job import Inputs
-from app.procedures.job_data import JobData
-from app.procedures.r5_1._entries import entered, thermometers
+from app.procedures.job_data import JobData, enough_valid
+from app.procedures.r5_1._entries import entered, labels, thermometers
 from app.procedures.r5_1._measuring import channel_of, tasks_at, varied
 from app.procedures.r5_1._stations import Station, by_source
 from app.procedures.r5_1._thermometer import Thermometer
@@ -86,6 +86,8 @@ class _Series(NamedTuple):
     aside: list[Task]
     loaded: Task
     sleeved: list[Task]
+    failed: tuple[Item, ...] = ()
+    """The thermometers that were moved before this one, and gave no result."""
 
     @property
     def tasks(self) -> list[Task]:
@@ -155,18 +157,38 @@ def _all_series(data: JobData) -> list[_Series]:
 
 
 def _series(data: JobData, station: Station) -> _Series:
+    """A thermometer that fails hands over to the next. That begins anew, since two differ by more than the bores."""
+    candidates = (*station.references[1:], *thermometers(data.job))
+    fetched = [item for item in candidates if channel_of(data, item.uid).by != "typed"]
+    if not fetched or channel_of(data, station.references[0].uid).by == "typed":
+        raise InputError(_("A survey needs the reference and one more thermometer that the computer reads."))
+    for number, moved in enumerate(fetched):
+        series = _series_with(data, station, moved)._replace(failed=tuple(fetched[:number]))
+        if not _has_failed(data, series):
+            break
+    return series
+
+
+def _has_failed(data: JobData, series: _Series) -> bool:
+    """Tell whether the moved thermometer went dead in a measurement. A log can still be put right."""
+    uid = series.moved.uid
+    for attempt in (data.measured(task.key) for task in series.tasks if channel_of(data, uid).by == "interface"):
+        if attempt and uid in attempt.channels:
+            flags = data.averaged[attempt.uid].flags[:, attempt.channels.index(uid)]
+            if uid in attempt.dropped or not enough_valid(flags):
+                return True
+    return False
+
+
+def _series_with(data: JobData, station: Station, moved: Item) -> _Series:
     survey, source = entered(data, Survey), station.place
     assert isinstance(source, Thermostat)
-    candidates = (*station.references[1:], *thermometers(data.job))
-    moved = next((item for item in candidates if channel_of(data, item.uid).by != "typed"), None)
-    if moved is None or channel_of(data, station.references[0].uid).by == "typed":
-        raise InputError(_("A survey needs the reference and one more thermometer that the computer reads."))
     [usual] = tasks_at(data, station, "heat-source", "", "", averaging_s=survey.duration_s)
     usual = replace(usual, channels=tuple(channel_of(data, item.uid) for item in (station.references[0], moved)))
     names = {"item": moved.label, "height": format_number(survey.height_mm), "point": station.title}
 
     def task(name: str, title: str, sentence: str, *hands: Hand) -> Task:
-        key = f"survey/{station.key}/{_fluid(source).casefold()}/{name}"
+        key = f"survey/{station.key}/{_fluid(source).casefold()}/{moved.uid}/{name}"
         named = replace(usual, key=key, title=title.format(**names), only_for=())
         return varied(named, sentence.format(**names), (Hand(moved.uid, "bore", 1), *hands))
 
@@ -203,6 +225,13 @@ def _series(data: JobData, station: Station) -> _Series:
 def _result(data: JobData, series: _Series) -> Characterisation:
     source, fixed = series.station.place, series.station.references[0].uid
     assert isinstance(source, Thermostat)
+    if _has_failed(data, series):
+        text = _(
+            "{point}: the survey has no result, since {items} gave too few valid readings. Mend {item} and measure "
+            "the survey again, or switch it off and enter the figures on the bench."
+        )
+        items = labels((*series.failed, series.moved))
+        raise InputError(text.format(point=series.station.title, items=items, item=series.moved.label))
     for task in series.tasks:
         if np.ptp(data.readings(task, fixed).times_s) <= r5_1.LEAST_SURVEY_S:
             raise InputError(_("{task} was recorded for 20 min or less. Measure it again.").format(task=task.title))
@@ -269,8 +298,17 @@ def _set_aside_findings(data: JobData) -> Iterator[Finding]:
                     yield Finding("open", text.format(point=series.station.title, found=kelvin(found_k), entry=entry))
 
 
+def _handover_findings(data: JobData) -> Iterator[Finding]:
+    text = _("{point}: {items} gave too few valid readings in the survey, so {item} is moved instead.")
+    with contextlib.suppress(InputError):  # the check of the figures says why there is no survey
+        for series in (each for each in _all_series(data) if each.failed and not _has_failed(data, each)):
+            names = {"point": series.station.title, "items": labels(series.failed), "item": series.moved.label}
+            yield Finding("warning", text.format(**names))
+
+
 def _check(data: JobData) -> Iterator[Finding]:
     yield from _set_aside_findings(data)
+    yield from _handover_findings(data)
     for own in _sources(data):
         try:
             for station in own:

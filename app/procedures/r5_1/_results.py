@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from app.procedures._equipment_rows import bridge_rows, figure_row, figures_of, readout_of, require
+from app.procedures._equipment_rows import bridge_rows, figure_row, figures_of, readout_of, require, require_readout
 from app.procedures.equipment import Bridge
 from app.procedures.findings import Finding
+from app.procedures.fitness import curve_in_use
 from app.procedures.job_data import JobData
 from app.procedures.r5_1._measuring import (
     after_adjustment,
@@ -91,6 +92,7 @@ def readout_rows(data: JobData, device: Thermometer, signal: float) -> list[Quan
         half_k = (device.resolution_k or 0.0) / 2
         return [rectangular_row("δT_Res", _("Resolution"), half_k, "K", "entered", _("Half a step of its display."))]
     readout = readout_of(data.job, channel_of(data, device.uid))
+    require_readout(data.job, readout, device.unit)
     if device.kind == "transmitter":
         rows = [
             figure_row("δI_Cal", _("Calibration, multimeter"), readout, "expanded", signal, "mA"),
@@ -99,9 +101,7 @@ def readout_rows(data: JobData, device: Thermometer, signal: float) -> list[Quan
         if figures_of(readout, "mA").resolution:  # table 9 has no such row
             rows.append(figure_row("δI_Res", _("Resolution"), readout, "resolution", signal, "mA"))
         return rows
-    require(readout, "thermal_emf_mv")
     if isinstance(readout, Bridge):
-        require(readout, "resolution_ohm")
         half_ohm = (readout.resolution_ohm or 0.0) / 2
         resolution = rectangular_row("δR_Res", _("Resolution"), half_ohm, "Ω", "register", readout.label)
         return [resolution, *bridge_rows(data.job, readout, signal)]
@@ -225,7 +225,7 @@ def _shared_readout_rows(data: JobData, device: Thermometer, station: Station, r
     readout, slope = channel_of(data, device.uid).instrument, device.sensor.slope(station.t_c)
     shared = (each for each in station.references if channel_of(data, each.uid).instrument == readout)
     step_1 = next((row.source for row in result.rows if row.source), None)
-    if step_1 is None or not any(each.sensor.slope(station.t_c) * slope < 0 for each in shared):
+    if step_1 is None or not any(curve_in_use(data.job, each).slope(station.t_c) * slope < 0 for each in shared):
         return []
     own_ohm, standard_k = (
         math.hypot(*(row.contribution for row in step.rows if row.symbol.startswith(_METER_ROWS)))

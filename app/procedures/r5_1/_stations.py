@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from app.procedures.equipment import FixedPointCell, ReferenceThermometer, Thermostat
+from app.procedures.fitness import curve_in_use, extended_curve
 from app.procedures.items import Item
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
@@ -15,7 +16,7 @@ from app.procedures.r5_1._entries import entered, room_c
 from app.procedures.wording import celsius
 from budgets.errors import InputError
 from budgets.fields import Ask, Record
-from budgets.sensors import CALIBRATION_MARGIN_K, FIXED_POINTS
+from budgets.sensors import CALIBRATION_MARGIN_K, FIXED_POINTS, Sensor
 from resources.language import N_, _
 
 __all__ = [
@@ -124,13 +125,22 @@ def furthest(data: JobData, among: Sequence[Station]) -> Station:
 
 
 def station_in(job: Job, source: Thermostat, t_c: float, depth_mm: float | None = None) -> Station:
-    """Return a temperature in a heat source with the first two standards whose range holds it."""
-    references = [each for each in job.bench.all(ReferenceThermometer) if _covers(each, t_c)]
+    """Return a temperature in a heat source with the first two standards whose range holds it.
+
+    Only where there is none, a standard with a recorded reason is taken beyond its range.
+    """
+    standing = [each for each in job.bench.all(ReferenceThermometer) if stands(each, t_c)]
+    references = [each for each in standing if _covers(each.sensor, t_c)]
+    references = references or [each for each in standing if _covers(curve_in_use(job, each), t_c)]
     if not references:
         text = _(
-            "No reference thermometer on the bench is calibrated for {temperature}. Its curve may not be extrapolated "
-            "(DKD-R 5-1, 1), so no reason lifts this. Change the point, or add a standard."
+            "No reference thermometer on the bench can be used at {temperature}. Change the point, or add a standard."
         )
+        if any(_covers(extended_curve(each), t_c) for each in standing):
+            text = _(
+                "No reference thermometer on the bench is calibrated for {temperature}. Change the point, or add a "
+                "standard. To depart from DKD-R 5-1, 1 and extrapolate, record a reason under Bench ▸ Exceptions."
+            )
         raise InputError(text.format(temperature=celsius(t_c)))
     return Station(source, t_c, tuple(references[:2]), depth_mm)
 
@@ -141,8 +151,8 @@ def stands(item: Item, t_c: float) -> bool:
     return (lowest_c is None or lowest_c <= t_c) and (highest_c is None or t_c <= highest_c)
 
 
-def _covers(reference: ReferenceThermometer, t_c: float) -> bool:
-    return stands(reference, t_c) and reference.sensor.limits_c[0] <= t_c <= reference.sensor.limits_c[1]
+def _covers(curve: Sensor, t_c: float) -> bool:
+    return curve.limits_c[0] <= t_c <= curve.limits_c[1]
 
 
 def _stations(data: JobData) -> tuple[Station, ...]:

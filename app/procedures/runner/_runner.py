@@ -1,9 +1,10 @@
 """Takes a job's tasks one after the other, and leaves the bench safe however that ends."""
 
 import statistics
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 
 from app.procedures._bench_check import set_point_findings
+from app.procedures.checks import Supervised, failed_checks
 from app.procedures.evaluation import obstacles
 from app.procedures.fitness import unfit_today
 from app.procedures.job import RunSettings
@@ -38,14 +39,19 @@ class Runner:
         listener: Callable[[Event], None] | None = None,
         *,
         only: Collection[str] | None = None,
+        register: Sequence[Supervised] = (),
     ) -> None:
-        """Without ``only`` it takes all that is not measured yet; with it, the tasks of those keys, even again."""
+        """Without ``only`` it takes all that is not measured yet; with it, the tasks of those keys, even again.
+
+        ``register`` is the lab's equipment. What has failed an intermediate check there is used only with a reason.
+        """
         self.data = data
         """The job with all that has been measured so far."""
         self._controls = controls or Controls()
         self._tell = listener or (lambda event: None)
         self._recorder = Recorder(logbook, data.job.uid)
         self._only = only
+        self._failed_checks = failed_checks(data.job, register)
         self._ended: dict[str, str] = {}
         self._live_sources: dict[str, None] = {}
 
@@ -69,7 +75,7 @@ class Runner:
         return end
 
     def _take_tasks(self, station: Station) -> RunEnd:
-        if found := obstacles(self.data) or unfit_today(self.data):
+        if found := obstacles(self.data) or unfit_today(self.data, self._failed_checks):
             raise RunFaultError(found[0].text)
         station.connect(uid for task in self.data.plan for uid in _instruments(task))
         # A source may still be hot from a run that was cut off.
@@ -77,7 +83,7 @@ class Runner:
         last_s = max((span.end_s or span.start_s for each in self.data.attempts for span in each.spans), default=0.0)
         last_s = max(last_s, *(each.began_s for each in self.data.attempts), 0.0)
         clock = Clock(list(station.links.values()), self._controls, last_s + 1)
-        run = Run(station, clock, self._recorder, self._controls, Chores(station), self._tell)
+        run = Run(station, clock, self._recorder, self._controls, Chores(station), self._tell, self._failed_checks)
         while not self._controls.aborted and (tasks := self._to_do(station)):
             self._take(run, tasks[0], sum(map(self._expected_s, tasks[1:])))
         if self._controls.aborted:
@@ -129,9 +135,9 @@ class Runner:
         return settling_s + (task.averaging_s or self.data.job.inputs(RunSettings).averaging_s)
 
 
-def run_unattended(data: JobData, logbook: Logbook) -> JobData:
+def run_unattended(data: JobData, logbook: Logbook, register: Sequence[Supervised] = ()) -> JobData:
     """Run a job with nobody at the bench, and return it measured. A fault or an alarm is an `InputError`."""
-    runner = Runner(data, logbook, Controls(attended=False))
+    runner = Runner(data, logbook, Controls(attended=False), register=register)
     end = runner.run()
     if end.outcome != "finished" or (end.alarms and not runner.data.simulated):
         raise InputError(" ".join((end.text, *end.alarms)))

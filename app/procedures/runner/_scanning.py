@@ -1,6 +1,7 @@
 """The beat of one attempt: each scan is taken, stored and told, and the controls are looked at between."""
 
 import contextlib
+import datetime
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -34,6 +35,7 @@ class Run:
     controls: Controls
     chores: Chores
     tell: Callable[[Event], None]
+    failed_checks: dict[str, datetime.date]
 
 
 class EndedError(Exception):
@@ -61,6 +63,7 @@ class Scanning:
             channels=tuple(channel.key for channel in task.channels),
             units=tuple(channel.unit for channel in task.channels),
             wiring=task.wiring,
+            failed_checks=run.failed_checks,
             began_s=run.clock.now_s(),
             setpoint_c=task.setpoint_c,
             simulated=run.station.simulated,

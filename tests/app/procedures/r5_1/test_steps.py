@@ -112,8 +112,8 @@ def test_a_standard_is_used_only_inside_its_calibrated_range():
         (REFERENCE.changed(drift_k=None, hysteresis_k=None), "Reference: enter Drift ±; Hysteresis ±."),
         (READOUT.changed(temperature_resolution_k=None), "Readout: enter Resolution in temperature."),
         (METER.changed(thermal_emf_mv=None), "Meter: enter Thermal EMF ±."),
-        (METER.changed(resistance=None), "Meter: enter its figures for Ω."),
-        (METER.changed(resistance=METER.resistance.changed(drift="")), "Meter: enter Drift ±."),
+        (METER.changed(resistance=None), "Meter: enter Calibration uncertainty U (Ω); Drift ± (Ω); Resolution (Ω)."),
+        (METER.changed(resistance=METER.resistance.changed(drift="")), "Meter: enter Drift ± (Ω)."),
         (METER.changed(resistance=METER.resistance.changed(drift="3 mV")), "Meter: Drift ±: "),
     ],
 )
@@ -181,7 +181,7 @@ def test_below_argon_the_extrapolation_needs_its_uncertainty():
     assert "extrapolated" in said(desk(points, **cold), "standards", "open")
     data = run_through(desk(points, Standards(extrapolation_k=0.002), **cold))
     assert [stated(step_1(point)).get("δT_Extra") for point in result(data).points] == [0.002, None]
-    assert "calibrated for -197 °C" in said(desk(Points(temperatures_c=(-197, 0)), **cold), "points", "stop")
+    assert "can be used at -197 °C" in said(desk(Points(temperatures_c=(-197, 0)), **cold), "points", "stop")
 
 
 def test_fixed_points_alone_take_one_thermometer_at_a_time_except_in_ice():

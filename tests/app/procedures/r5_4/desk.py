@@ -16,7 +16,7 @@ from app.procedures.r5_4._bores import Bores, Loading
 from app.procedures.r5_4._series import Hysteresis
 from app.procedures.r5_4._stability import Stability
 
-PT100_OHM_PER_K_AT_180 = 100 * (3.9083e-3 - 2 * 5.775e-7 * 180)  # IEC 60751
+PT100_OHM_PER_K_AT_180 = 100 * (3.9083e-3 - 2 * 5.775e-7 * 180.1)  # IEC 60751, at what the standard shows
 
 STANDARD = ReferenceThermometer(
     uid="standard",
