@@ -9,11 +9,14 @@ from GTC import exp, log, type_b, ureal
 
 from app.procedures._common_steps import Conformity
 from app.procedures.budget_edits import with_edit
-from app.procedures.equipment import Figures
+from app.procedures.equipment import Figures, FixedPointCell
 from app.procedures.r5_1 import Points
 from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._hysteresis import KnownHysteresis
+from app.procedures.r5_1._leads import Leads
+from app.procedures.r5_1._measuring import Adjustment
 from app.procedures.r5_1._stability import Stability
+from app.procedures.r5_1._stations import PointEntry
 from app.procedures.r5_1._transmitter import Surroundings
 from app.reports._content import Content
 from app.reports.dcc._writer import dcc_bytes
@@ -82,6 +85,38 @@ def test_a_sensor_that_reads_too_warm_below_zero(sensor, equation):
     assert not still_open(data)
     assert (point.reading, point.deviation, point.deviation_k) == pytest.approx((ohm, by_hand.x, 0.3), rel=1e-5)
     assert pytest.approx(2 * by_hand.u, rel=0.003) == point.case.result.U
+
+
+@pytest.mark.parametrize(("wires", "subtracted"), [(3, False), (2, True), (2, False)])
+def test_leads_below_zero_in_a_cell_and_a_block_as_found_and_as_left(wires, subtracted):
+    """A Pt1000 with a loop of 4 Ω reads 0.3 K too warm as found, and 0.1 K too cold as left."""
+    cell = FixedPointCell(uid="Hg", point="Hg", offset_k=0.002, expanded_k=0.004, drift_k=0.001, realisation_k=0.002)
+    points = Points(mixed=True, entries=(PointEntry(place="Hg"), PointEntry(place="block", t_c=-10)))
+    leads = Leads(loop_ohm=4, length_m=20, t_c=23, swing_k=10, mismatch_ohm=0.05, subtracted=subtracted)
+    data = desk(
+        points,
+        devices=[device(sensor=standard_sensor("pt1000"), wires=wires)],
+        equipment=(REFERENCE, BLOCK, READOUT, METER, cell),
+        each=[leads, Adjustment(wanted=True)],
+    )
+    in_reading_ohm = 2 if wires == 3 else 4
+
+    def ohm(t_c, as_left):
+        return pt1000(t_c + (-0.1 if as_left else 0.3)) + in_reading_ohm
+
+    def signals(task):
+        t_c = (task.setpoint_c or 0) + (0 if task.source else 0.002)
+        return {"Probe": scattered(ohm(t_c, task.step == "as-left"), 1e-7)}
+
+    data = run_through(data, signals=signals)
+    assert not still_open(data)
+    temperatures = ureal(-38.8344 + 0.002, 0.002) + within(0.001) + within(0.002), reference(-10)
+    cases = [(t, as_left) for as_left in (False, True) for t in temperatures]
+    for point, (t, as_left) in zip(result(data).points, cases, strict=True):
+        lead = (in_reading_ohm if wires == 3 or subtracted else 0) + within(0.004 * 10 * in_reading_ohm)
+        by_hand = ohmmeter(ohm(t.x, as_left)) - lead + within(0.05 * (wires == 3)) - pt1000(t + within(0.03))
+        assert (point.reference_c, point.deviation) == pytest.approx((t.x, by_hand.x), abs=1e-5)
+        assert point.case.result.u == pytest.approx(by_hand.u, rel=0.001)
 
 
 def test_a_transmitter_whose_current_falls():
