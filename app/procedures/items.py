@@ -1,7 +1,7 @@
 """What every thing on the bench has, the lab's or a customer's: an identity, and perhaps limits and an interface."""
 
 import uuid
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -63,6 +63,9 @@ class Item(Record):
 
 class Device(Item):
     """An item under calibration. Each procedure has a subclass with what it needs to know."""
+
+    is_equipment: ClassVar[bool] = False
+    """Whether it is itself the piece of equipment that it is read on."""
 
     customer_id: Annotated[Name, Ask(N_("Customer's number"), hint=N_("The customer's own inventory number."))] = ""
     condition: Annotated[

@@ -25,6 +25,8 @@ class Inputs(Record):
     key: ClassVar[str]
     planned: ClassVar[tuple[str, ...]] = ()
     """The fields that are plan and not result, and so carry over when a device returns."""
+    carried: ClassVar[tuple[str, ...]] = ()
+    """Figures that carry over only so that a run can start. The field ``confirmed`` is then cleared."""
 
 
 _I = TypeVar("_I", bound=Inputs)
@@ -137,9 +139,13 @@ class Job(Record):
 
     def without_device(self, uid: str) -> Self:
         """Return the job without a device and what was entered for it."""
+        bench, wire = self.bench.without(uid), self.bench.wiring.get(uid)
+        is_equipment = any(device.uid == uid and device.is_equipment for device in self.devices)
+        if is_equipment and wire and all(other.instrument != wire.instrument for other in bench.wiring.values()):
+            bench = bench.without(wire.instrument)
         return self.changed(
             devices=tuple(device for device in self.devices if device.uid != uid),
-            bench=self.bench.without(uid),
+            bench=bench,
             answers={place: answer for place, answer in self.answers.items() if not place.endswith(f"/{uid}")},
             edits=tuple(edit for edit in self.edits if edit.device != uid),
         )

@@ -79,6 +79,8 @@ class Procedure:
     """One device's results, from what is stored alone."""
     prepare: Callable[[Job], Job] = lambda job: job
     """Fills a new job with what nearly every job of this kind has."""
+    wire: Callable[[Job], Job] | None = None
+    """Takes the place of the usual wiring, whenever the bench or the devices have changed."""
 
     def steps_of(self, job: Job) -> list[Step]:
         """Return the steps that apply to a job."""

@@ -10,8 +10,11 @@ __all__ = ["with_usual_wiring"]
 
 def with_usual_wiring(job: Job) -> Job:
     """Put what is not wired yet on the bench's only readout, or on its own display. No channel number is guessed."""
+    procedure = procedure_named(job.procedure)
+    if procedure.wire:
+        return procedure.wire(job)
     try:
-        channels = procedure_named(job.procedure).channels(job)
+        channels = procedure.channels(job)
     except InputError:
         return job
     readouts = [item.uid for item in job.bench.equipment if item.role == "readout"]

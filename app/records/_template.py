@@ -1,9 +1,10 @@
-"""Makes a new job of an old one: its plan and its bench, and nothing that was measured or observed."""
+"""Makes a new job of an old one: its plan and its bench, and nothing that was measured, unless marked so."""
 
 import datetime
 import json
 from collections.abc import Callable, Collection
 
+from app.procedures.catalogue import procedure_named
 from app.procedures.equipment import Equipment
 from app.procedures.items import new_uid
 from app.procedures.job import Job, Order, RunSettings
@@ -34,6 +35,8 @@ def template_of(
         answers=_planned(old),
         skipped=dict.fromkeys(old.skipped, ""),  # last time's reasons do not go onto a new certificate
     )
+    if wire := procedure_named(job.procedure).wire:
+        job = wire(job)
     # A device's uid may be anywhere in a procedure's keys and answers.
     content = job.model_dump_json()
     for device in job.devices:
@@ -46,7 +49,9 @@ def _planned(job: Job) -> dict[str, dict[str, object]]:
     answers = {}
     for place, answer in job.answers.items():
         kind = kinds.get(place.partition("/")[0])
-        if kind and (planned := answer if kind is RunSettings else kind.planned):
+        if kind and (planned := answer if kind is RunSettings else (*kind.planned, *kind.carried)):
             kept = kind.checked({name: value for name, value in answer.items() if name in planned})
+            if any(getattr(kept, name) is not None for name in kind.carried):
+                kept = kept.changed(confirmed=False)
             answers[place] = kept.model_dump(mode="json")
     return answers

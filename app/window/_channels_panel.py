@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from app.procedures.bench import Wire
 from app.procedures.runner import read_once
 from app.procedures.tasks import Channel
+from app.procedures.wiring import with_usual_wiring
 from app.window._page import scrolling
 from app.window._run_thread import check_not_in_use
 from app.window._session import JobSession
@@ -74,7 +75,7 @@ class ChannelsPanel(QWidget):
         wiring = job.bench.wiring | {
             each.key: wire for each, wire in pairs if wire != job.bench.wiring.get(each.key, Wire())
         }
-        self._session.edit(job.changed(bench=job.bench.changed(wiring=wiring)))
+        self._session.edit(with_usual_wiring(job.changed(bench=job.bench.changed(wiring=wiring))))
 
     def _test(self) -> None:
         self.table.commit()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from app.procedures import _common_steps
 from app.procedures.equipment import Meter, StandardResistor
+from app.procedures.meter_matching._meters import wire
 from app.procedures.meter_matching._plan import Comparison, MatchedMeter, channels, plan, prepare
 from app.procedures.meter_matching._results import calibration
 from app.procedures.meter_matching._steps import BENCH, COMPARISON, INSPECTION, MATCHING
@@ -19,8 +20,8 @@ PROCEDURE = Procedure(
     equipment=(Meter, StandardResistor),
     steps=(
         _common_steps.ORDER,
-        INSPECTION,
         BENCH,
+        INSPECTION,
         COMPARISON,
         MATCHING,
         replace(_common_steps.BUDGET, clause=N_("Lab note, 2.3")),
@@ -30,4 +31,5 @@ PROCEDURE = Procedure(
     plan=plan,
     calibration=calibration,
     prepare=prepare,
+    wire=wire,
 )

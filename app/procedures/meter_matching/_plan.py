@@ -7,7 +7,7 @@ from pydantic import Field
 
 from app.procedures._equipment_rows import require
 from app.procedures.equipment import Meter, StandardResistor
-from app.procedures.items import Device, Item
+from app.procedures.items import Device, Item, Name
 from app.procedures.job import Inputs, Job, RunSettings
 from app.procedures.job_data import JobData
 from app.procedures.tasks import Channel, Hand, Task, wired_channel
@@ -22,6 +22,7 @@ __all__ = [
     "Comparison",
     "MatchedMeter",
     "channels",
+    "is_same_serial",
     "matched_meters",
     "meter_of",
     "plan",
@@ -37,9 +38,19 @@ _LEAST_SPREAD = 1.05
 _CURRENT_HINT = N_("Needed only where the meter has a thermal EMF.")
 
 
-class MatchedMeter(Device):
-    """A meter to be matched. Its channel says which meter on the bench it is."""
+def _never(device: Device) -> bool:
+    return False
 
+
+class MatchedMeter(Device):
+    """A meter to be matched. Its channel says which meter on the bench it is, and its identity is entered there."""
+
+    is_equipment = True
+
+    name: Annotated[Name, Ask(N_("Name"), when=_never)] = ""
+    maker: Annotated[Name, Ask(N_("Manufacturer"), when=_never)] = ""
+    model: Annotated[Name, Ask(N_("Type"), when=_never)] = ""
+    serial: Annotated[Name, Ask(N_("Serial number"), when=_never)] = ""
     range_ohm: Annotated[
         float | None,
         Field(gt=0),
@@ -83,6 +94,11 @@ def matched_meters(job: Job) -> tuple[MatchedMeter, ...]:
     return cast(tuple[MatchedMeter, ...], job.devices)
 
 
+def is_same_serial(device: MatchedMeter, meter: Meter) -> bool:
+    """Tell whether both have a serial number, and the same."""
+    return device.serial.strip().casefold() == meter.serial.strip().casefold() != ""
+
+
 def channels(job: Job) -> list[Channel]:
     """Return a channel for each meter, the reference meter first."""
     return [_channel(job, key) for key in (REFERENCE, *(device.uid for device in job.devices))]
@@ -92,9 +108,11 @@ def meter_of(job: Job, key: str) -> Meter:
     """Return the meter on the bench that a channel is read on."""
     channel = _channel(job, key)
     meter = job.items.get(channel.instrument)
-    if not isinstance(meter, Meter):
-        raise InputError(_("{item}: choose what it is read on.").format(item=channel.name))
-    return meter
+    if isinstance(meter, Meter):
+        return meter
+    if channel.is_reference:
+        raise InputError(_("Put the meters on the bench, and choose the reference meter under Channels."))
+    raise InputError(_("{item} is not on the bench. Add its meter there, or remove it.").format(item=channel.name))
 
 
 def resistors(job: Job) -> list[StandardResistor]:

@@ -17,6 +17,7 @@ from app.procedures.meter_matching._plan import (
     Comparison,
     MatchedMeter,
     channels,
+    is_same_serial,
     matched_meters,
     meter_of,
     resistors,
@@ -44,6 +45,8 @@ def _refusals(level: Literal["open", "stop"], work: Callable[[], object], device
 
 
 def _check_inspection(data: JobData) -> list[Finding]:
+    if not data.job.devices:
+        return [Finding("stop", _("Put the meters that are to be matched on the bench, beside the reference meter."))]
     own = [
         finding
         for device in data.job.devices
@@ -63,7 +66,7 @@ def _check_roles(job: Job) -> Iterator[Finding]:
         names = {"item": device.label, "meter": meter.label}
         if meter.uid in taken:
             yield Finding("stop", _("{item} needs a meter of its own: {meter} is taken.").format(**names))
-        elif device.serial and meter.serial and device.serial.strip().casefold() != meter.serial.strip().casefold():
+        elif device.serial and meter.serial and not is_same_serial(device, meter):
             yield Finding("stop", _("{item} is read on {meter}, which has another serial number.").format(**names))
         if device.range_ohm and device.range_ohm < highest_ohm:
             yield Finding("stop", _("The range of {item} is too small for the resistors.").format(**names))
@@ -195,14 +198,17 @@ def _keeps(data: JobData) -> list[Meter]:
 
 INSPECTION = replace(
     _common_steps.INSPECTION,
-    guidance=N_("Enter each meter that is to be matched, with the range in which it will be used."),
+    guidance=N_(
+        "These are the meters on the bench, with the names and serial numbers that they have there. "
+        "Enter the range in which each will be used."
+    ),
     check=_check_inspection,
 )
 BENCH = replace(
     _common_steps.BENCH,
     guidance=N_(
-        "Add the reference meter, each meter that is to be matched, and two resistors that span the sensors' "
-        "resistances. Under Channels, say which meter is which."
+        "Add the meters, and two resistors that span the sensors' resistances. Under Channels, choose the reference "
+        "meter. All other meters are matched to it."
     ),
     check=_check_bench,
 )
@@ -211,8 +217,8 @@ COMPARISON = Step(
     title=N_("Comparison"),
     clause=N_("Lab note, 2.3"),
     guidance=N_(
-        "Keep meters and resistors at a steady temperature, then press Start. "
-        "You are asked to take each resistor from meter to meter."
+        "Keep meters and resistors at a steady temperature, and take each resistor from meter to meter. "
+        "A run tells you when; in an imported log, set each span by hand."
     ),
     inputs=(Comparison, RunSettings),
     check=_check_comparison,

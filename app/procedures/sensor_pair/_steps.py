@@ -141,8 +141,8 @@ POINTS = Step(
     title=N_("Points"),
     clause=N_("Lab note, 4.1"),
     guidance=N_(
-        "Enter the temperatures, then press Start. A one-point calibration corrects the ratio of the resistances; "
-        "a multi-point calibration also corrects how it changes with temperature."
+        "Enter the temperatures, then measure or import a log. A one-point calibration corrects the ratio of the "
+        "resistances; a multi-point calibration also corrects how it changes with temperature."
     ),
     inputs=(Pairing, RunSettings),
     check=_check_points,

@@ -17,6 +17,8 @@ from app.procedures.job import Job
 from app.procedures.job_data import JobData
 from app.procedures.meter_matching import PROCEDURE, Comparison
 from app.procedures.sensor_pair import Pairing
+from app.procedures.wiring import with_usual_wiring
+from app.records._template import template_of
 from app.reports.certificate import missing, render_certificate
 from app.reports.job_workbook import job_workbook
 from budgets.gum.edit import replace_row
@@ -216,3 +218,25 @@ def test_a_meter_that_is_read_again_days_later_gets_a_warning():
         assert len(data.attempts) > 24 or "a day apart" not in str(step_state(data, MATCHING).findings)
         data = fed(data, task, {task.channels[0].key: [999.86693] * 362})
     assert "a day apart" in str(step_state(data, MATCHING).findings)
+
+
+def test_another_reference_meter_changes_places_with_the_old_one():
+    job = typed_job()
+    wiring = job.bench.wiring | {"reference": job.bench.wiring[job.devices[0].uid]}
+    job = with_usual_wiring(job.changed(bench=job.bench.changed(wiring=wiring)))
+    assert [(each.name, each.range_ohm) for each in job.devices] == [("Meter K", None), ("Meter 2", 1e4)]
+
+
+def test_a_meter_that_comes_back_to_the_bench_finds_its_device():
+    job = typed_job()
+    meter = job.bench.all(Meter)[2]
+    without = with_usual_wiring(job.changed(bench=job.bench.without(meter.uid)))
+    assert "Meter 2 is not on the bench" in stops(without)
+    assert with_usual_wiring(without.changed(bench=without.bench.with_equipment(meter))).devices == job.devices
+
+
+def test_a_repeat_for_one_meter_leaves_the_other_off_and_follows_the_register():
+    old = typed_job()
+    job = template_of(old, [old.devices[1].uid], old.lab, lambda item: item.changed(serial=f"{item.serial}a"))
+    assert [meter.name for meter in job.bench.all(Meter)] == ["Meter K", "Meter 2"]
+    assert ([device.serial for device in job.devices], stops(job)) == (["SAMPLE-D2a"], "")
