@@ -70,6 +70,7 @@ class Junction(Inputs):
 
     key = "junction"
     planned: ClassVar[tuple[str, ...]] = ("kind", "item")
+    carried: ClassVar[tuple[str, ...]] = ("terminals_from_c", "terminals_to_c", "ends_c", "gradient_k")
 
     kind: Annotated[Literal["ice", "block", "electronic"], Ask(N_("Junction"), choices=_KINDS)] = "ice"
     item: Annotated[
@@ -114,6 +115,14 @@ class Junction(Inputs):
             when=lambda junction: junction.kind == "block",
         ),
     ] = None
+    confirmed: Annotated[
+        bool,
+        Ask(
+            N_("Figures hold"),
+            hint=N_("It is cleared where the figures are taken over from the last job."),
+            when=_is_warm,
+        ),
+    ] = True
 
 
 def junction_item(job: Job, letter: str = "") -> _Item:
@@ -282,6 +291,9 @@ def _check(data: JobData) -> list[Finding]:
             need()
         except InputError as error:
             found.setdefault(str(error), Finding(level, str(error)))
+    if _is_warm(junction := data.job.inputs(Junction)) and not junction.confirmed:
+        text = _("The junction's figures are from the last job. Check them, and tick “Figures hold”.")
+        found[text] = Finding("open", text)
     return list(found.values()) or [Finding("good", _("Junction and wires have all figures that the budgets need."))]
 
 

@@ -1,6 +1,6 @@
 """Clauses 4.2 and 4.7: what is left of the leads' resistance with two or three wires."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -8,7 +8,7 @@ from app.procedures._equipment_rows import require
 from app.procedures.findings import Finding, Note
 from app.procedures.job import Inputs, Job
 from app.procedures.job_data import JobData
-from app.procedures.r5_5._instrument import Instrument, Range, ranges
+from app.procedures.r5_5._instrument import Instrument, Range, instruments, ranges
 from app.procedures.r5_5._standards import standard_of
 from app.procedures.steps import Step
 from budgets.errors import InputError
@@ -30,6 +30,7 @@ class Leads(Inputs):
     """By how much the leads raise the resistance that the indicator, or the meter, sees."""
 
     key = "leads"
+    carried: ClassVar[tuple[str, ...]] = (*_FIELDS[2], *_FIELDS[3])
 
     two_ohm: Annotated[
         _Size,
@@ -49,6 +50,9 @@ class Leads(Inputs):
         ),
     ] = None
     three_within_ohm: Annotated[_Size, Ask(N_("Three wires ±"), "Ω", "mΩ", _WITHIN)] = None
+    confirmed: Annotated[
+        bool, Ask(N_("Figures hold"), hint=N_("It is cleared where the figures are taken over from the last job."))
+    ] = True
 
 
 def lead_ohm(job: Job, device: Instrument, span: Range) -> float:
@@ -78,6 +82,10 @@ def _entered(job: Job, device: Instrument, span: Range) -> tuple[float, float]:
     return getattr(leads, value), getattr(leads, within)
 
 
+def _has_leads(device: Instrument) -> bool:
+    return any(span.has_leads for span in device.ranges)
+
+
 def _check(data: JobData) -> list[Finding]:
     job, findings = data.job, []
     for device, span in ranges(job):
@@ -90,6 +98,12 @@ def _check(data: JobData) -> list[Finding]:
                 findings.append(Finding("warning", text.format(item=device.label), device.uid))
         except InputError as error:
             findings.append(Finding("stop" if device.is_indicator else "open", str(error), device.uid))
+    text = _("{item}: the leads' figures are from its last job. Check them, and tick “Figures hold”.")
+    findings += (
+        Finding("open", text.format(item=device.label), device.uid)
+        for device in instruments(job)
+        if _has_leads(device) and not job.inputs(Leads, device).confirmed
+    )
     return findings or [Finding("good", _("The leads are corrected for, and their uncertainty is in the budgets."))]
 
 
@@ -113,7 +127,7 @@ LEADS = Step(
     ),
     applies=lambda job: any(span.has_leads for device, span in ranges(job)),
     device_inputs=Leads,
-    asks=lambda device: any(span.has_leads for span in device.ranges),
+    asks=_has_leads,
     check=_check,
     notes=_notes,
 )

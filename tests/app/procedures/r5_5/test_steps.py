@@ -16,6 +16,7 @@ from app.procedures.r5_5._leads import Leads
 from app.procedures.r5_5._plan import Timing
 from app.procedures.r5_5._standards import Sources
 from app.procedures.runner import Controls, Runner, Status
+from app.records._template import template_of
 from app.reports.certificate import missing
 from budgets.conformity import Outcome, Specification
 from budgets.exhibits import Diagram
@@ -268,3 +269,19 @@ def test_a_bench_without_any_link_is_told_what_to_dial(kind, shown, dial, deviat
     assert "Type K, compensation off" in asked[0]
     assert asked[0].endswith(dial)
     assert calibration(runner.data).points[0].deviation == pytest.approx(deviation_k, abs=0.003)
+
+
+@pytest.mark.parametrize(("junction", "steps"), [("ice", ["Leads"]), ("block", ["Leads", "Reference junction"])])
+def test_a_repeat_can_start_with_the_last_figures_but_is_a_draft_until_they_are_confirmed(junction, steps):
+    old = typed(job_for("indicator", ALL, junction)).job
+    job = template_of(old, ["Device"], old.lab, lambda item: item)
+    [device] = job.devices
+
+    def doubted(job):
+        return [text.partition(":")[0] for text in missing(JobData(job), job.devices[0]) if "Figures hold" in text]
+
+    assert obstacles(JobData(job)) == []
+    assert JobData(job).plan[0].output.value == pytest.approx(138.5055 - 0.8, abs=6e-4)  # IEC 60751
+    assert (doubted(old), doubted(job)) == ([], steps)
+    job = job.with_inputs(job.inputs(Leads, device).changed(confirmed=True), device)
+    assert doubted(job.with_inputs(job.inputs(Junction).changed(confirmed=True))) == []
