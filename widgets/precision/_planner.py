@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QWidget
 
@@ -121,6 +122,9 @@ class _Plan(Record):
 class PlannerView(QWidget):
     """Starts from the typical values of the lab note, 3.7."""
 
+    budget_wanted = Signal(object)
+    """The terms are to be opened as this budget."""
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._background = Background(self)
@@ -132,6 +136,7 @@ class PlannerView(QWidget):
         self._message.setObjectName("message")
         self._chart, self._table = ChartView(), ExhibitView()
         self._buttons = (
+            self._button("open", _("&Open as a budget"), self.budget_wanted.emit),
             self._button("copy", _("&Copy as budget rows"), self._copy),
             self._button("save", _("&Save as a budget…"), self._save),
         )
