@@ -298,7 +298,7 @@ class JobView(QWidget):
         idle = not (session.running or session.frozen) and (measures or step.page == "budget")
         self.start_button.setVisible(to_do and idle and not session.from_files)
         awaited = self._awaits_log(to_do=to_do)
-        self.import_button.setVisible(idle)
+        self.import_button.setVisible(idle and (measures or to_do or awaited))
         self.import_button.set_primary(awaited)
         self.import_button.setText(_("&Imported logs…") if session.data.used_logs else _("&Import a log…"))
         self.start_button.setEnabled(not session.obstacles)

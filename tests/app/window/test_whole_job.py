@@ -38,6 +38,7 @@ def test_the_demo_is_clicked_through_to_workbook_and_certificate(user, tmp_path)
     assert_true_within_u(view.session.data, ["Pt100 A", "Pt100 B"], 5)
 
     user.click(view.results_button)
+    assert not view.import_button.isVisible()
     before = user.page.editor.result()
     Editing(user.qtbot, user.page.editor).enter("δR_Cal", "stated", "40 mΩ")
     user.settle()
