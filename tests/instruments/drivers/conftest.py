@@ -4,8 +4,6 @@ import pytest
 
 from instruments.drivers import _instrument, profile_folder
 
-pytest.register_assert_rewrite("tests.instruments.drivers.peer")
-
 
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
