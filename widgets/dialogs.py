@@ -42,7 +42,7 @@ def file_to_open(parent: QWidget, title: str, kinds: str, folder: Path | None = 
     """Ask for a file; ``kinds`` is a filter such as "Benches (*.toml)"."""
     kinds = f"{kinds};;{_('All files')} (*)"
     name = QFileDialog.getOpenFileName(parent, title, str(folder or _last_folder()), kinds)[0]
-    return _remembered(Path(name)) if name else None
+    return _remembered(Path(name), folder) if name else None
 
 
 def log_to_open(parent: QWidget, title: str, folder: Path | None = None) -> Path | None:
@@ -56,7 +56,7 @@ def file_to_save(parent: QWidget, title: str, kinds: str, name: str, folder: Pat
     chosen = QFileDialog.getSaveFileName(parent, title, str(proposal), kinds)[0]
     if not chosen:
         return None
-    path = _remembered(Path(chosen))
+    path = _remembered(Path(chosen), folder)
     if path.suffix.lower() == proposal.suffix:
         return path
     path = path.with_name(path.name + proposal.suffix)
@@ -77,6 +77,8 @@ def _last_folder() -> str:
     return _KEEPER.recall() or QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
 
 
-def _remembered(path: Path) -> Path:
-    _KEEPER.store(str(path.parent))
+def _remembered(path: Path, own_folder: Path | None) -> Path:
+    """A dialog that stayed in a folder of its own, such as that of the benches, says nothing about the next."""
+    if path.parent != own_folder:
+        _KEEPER.store(str(path.parent))
     return path

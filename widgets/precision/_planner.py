@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from budgets.budget_file import write_budget
 from budgets.errors import InputError
@@ -24,6 +23,7 @@ from budgets.sensors import AnySensor, standard_sensor
 from resources.language import N_, _
 from widgets._chart_view import ChartView
 from widgets.background import Background
+from widgets.dialogs import file_to_save
 from widgets.exhibit_view import ExhibitView
 from widgets.form import Form
 from widgets.labels import TextLabel
@@ -184,12 +184,9 @@ class PlannerView(QWidget):
         self._message.say(_("Paste them into a budget's column Quantity."), "muted")
 
     def _save(self, budget: Budget) -> None:
-        name = QFileDialog.getSaveFileName(
-            self, _("Save as a budget"), f"{budget.title}.toml", _("Budgets") + " (*.toml)"
-        )[0]
-        if name:
-            saved = _("Saved as {file}. Open it in the budget editor.").format(file=Path(name).name)
-            work = partial(write_budget, Path(name), budget)
+        if path := file_to_save(self, _("Save as a budget"), _("Budgets") + " (*.toml)", f"{budget.title}.toml"):
+            saved = _("Saved as {file}. Open it in the budget editor.").format(file=path.name)
+            work = partial(write_budget, path, budget)
             self._background.run(
                 work, lambda nothing: self._message.say(saved, "muted"), partial(self._message.say, tone="bad")
             )
