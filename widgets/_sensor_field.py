@@ -1,8 +1,10 @@
 """A one-line editor for a sensor's curve."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QStyle, QStyleOptionComboBox, QStylePainter, QToolButton, QWidget
 
 from budgets.sensors import STANDARD_SENSORS, AnySensor, standard_sensor
 from resources.language import _
@@ -15,6 +17,21 @@ __all__ = ["SensorField"]
 class _List(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling a page must not change a curve
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """End a title that is too long in dots: cut off, R₀ = 100.0123 Ω would read as another number."""
+        if self.currentIndex() < 0:
+            super().paintEvent(event)
+            return
+        option: Any = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        control = QStyle.ComplexControl.CC_ComboBox
+        room = self.style().subControlRect(control, option, QStyle.SubControl.SC_ComboBoxEditField, self).width() - 2
+        option.currentText = self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideRight, room)
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(control, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
 
 class SensorField(QWidget):

@@ -5,6 +5,7 @@ import pytest
 from pydantic import Field
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QStyleOptionViewItem
 
 from budgets.fields import Ask, Record
 from resources.language import set_language
@@ -140,3 +141,14 @@ def test_a_list_edits_the_chosen_record(qtbot):
     enter(qtbot, records.form.field("name"), "<b>C</b>")
     assert [probe.name for probe in records.value()] == ["A", "<b>C</b>"]
     assert records.list.currentItem().text() == "<b>C</b>"
+
+
+def test_an_empty_cell_shows_its_unit_but_holds_nothing(qtbot):
+    qtbot.addWidget(table := RecordTable(Probe))
+    table.set_value([Probe(drift_k=None), Probe()])
+    model, shown = table.view.model(), []
+    for row, column in ((0, 0), (0, 1), (0, 2), (1, 1)):
+        table.view.itemDelegate().initStyleOption(option := QStyleOptionViewItem(), model.index(row, column))
+        shown.append(option.text)
+    assert shown == ["", "mK", "°C; °C; …", "10 mK"]
+    assert model.index(0, 1).data() == ""

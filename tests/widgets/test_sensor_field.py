@@ -1,5 +1,14 @@
 import pytest
-from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLabel, QLineEdit, QPushButton, QToolButton
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QStylePainter,
+    QToolButton,
+)
 
 from budgets.sensors import read_sensor, standard_sensor, write_sensor
 from tests.budgets.sensors.samples import SAMPLES, sprt
@@ -107,3 +116,13 @@ def test_converter_works_both_ways_and_shows_no_stale_result(qtbot):
     choose(converter.findChild(QComboBox), "type K")
     type_in(converter, signal="-4,5539", junction="25")
     assert temperature.text().startswith("-100.00")
+
+
+def test_a_title_that_does_not_fit_ends_in_dots(field, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(QStylePainter, "drawControl", lambda painter, element, option: drawn.append(option.currentText))
+    field.set_value(sprt(8))
+    field.resize(field.minimumSizeHint())
+    field.grab()
+    assert drawn[-1].startswith("ITS-90")
+    assert drawn[-1].endswith("…")

@@ -1,6 +1,5 @@
 """The editor for each kind of single value."""
 
-import datetime
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
@@ -8,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, Q
 
 from budgets.errors import InputError
 from budgets.sensors import Sensor
-from resources.language import _, current_language
+from resources.language import _
 from widgets.form._fields import Field
 from widgets.quantity_field import CheckedLine
 
@@ -50,9 +49,7 @@ class _Line(Editor):
         self._line = CheckedLine()
         super().__init__(self._line)
         self._field, self._shown = field, ""
-        date_pattern = "TT.MM.JJJJ" if current_language() == "de" else "YYYY-MM-DD"
-        unit = field.ask.shown_in or field.ask.unit
-        self._line.setPlaceholderText(date_pattern if field.holds is datetime.date else unit)
+        self._line.setPlaceholderText(field.placeholder)
         self._line.editingFinished.connect(self.commit)
         self.wide = field.many
 

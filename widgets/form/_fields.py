@@ -11,7 +11,7 @@ from typing import Any
 from budgets.errors import InputError
 from budgets.fields import Ask, Record, asked_fields
 from budgets.sensors import Sensor
-from resources.language import _, date_text
+from resources.language import _, current_language, date_text
 from widgets.quantity_field import quantity_text, read_quantity
 
 __all__ = ["Field", "fields_of"]
@@ -27,6 +27,14 @@ class Field:
     """The class of the value, or of each value in a tuple."""
     optional: bool
     many: bool
+
+    @property
+    def placeholder(self) -> str:
+        """What an empty line or cell shows: how a date or a list is written, or the unit."""
+        if self.holds is datetime.date:
+            return "TT.MM.JJJJ" if current_language() == "de" else "YYYY-MM-DD"
+        unit = self.ask.shown_in or self.ask.unit
+        return f"{unit}; {unit}; …" if unit and self.many else unit
 
     def applies(self, record: Record) -> bool:
         return self.ask.when is None or self.ask.when(record)

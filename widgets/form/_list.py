@@ -40,6 +40,7 @@ class RecordList(QWidget):
         left.addWidget(self.list, 1)
         left.addLayout(self.buttons)
         self._empty = TextLabel(empty_text, tone="muted")
+        self._empty.setMargin(2)  # the dots of a capital umlaut rise above the line
         content = QWidget()
         self.details = QVBoxLayout(content)
         """Holds the form; the owner may insert widgets above it."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -133,10 +133,20 @@ class _Delegate(QStyledItemDelegate):
         super().__init__(parent)
         self._model = model
 
+    def initStyleOption(self, option: Any, index: _Index) -> None:
+        """An empty cell shows, greyed, the unit in which a bare number is taken."""
+        super().initStyleOption(option, index)
+        if not option.text and self._model.flags(index) & Qt.ItemFlag.ItemIsEditable:
+            option.text = self._model.fields[index.column()].placeholder
+            option.features |= QStyleOptionViewItem.ViewItemFeature.HasDisplay
+            option.palette.setBrush(QPalette.ColorRole.Text, option.palette.placeholderText())
+
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: _Index) -> QWidget:
         choices = self._choices(index)
         if choices is None:
-            return super().createEditor(parent, option, index)
+            line = super().createEditor(parent, option, index)
+            line.setProperty("placeholderText", self._model.fields[index.column()].placeholder)
+            return line
         box = QComboBox(parent)
         box.addItems(list(choices.values()))
         box.activated.connect(lambda: self.commitData.emit(box))
