@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
@@ -62,6 +63,7 @@ class BenchPage(Page):
             (self.channels, _("Channels")),
         ):
             panel.setContentsMargins(8, 8, 8, 8)
+            panel.setAutoFillBackground(True)  # as the parts that scroll within it do
             self.tabs.addTab(panel, title)
         further = QVBoxLayout()
         further.addWidget(self._inputs)
@@ -127,6 +129,8 @@ class BenchPage(Page):
             bench.with_equipment(kind.checked({"name": f"{_(kind.title)} {count + 1 if count else ''}".strip()}))
         )
         self.equipment.list.setCurrentRow(len(bench.equipment))
+        if self.equipment.form:
+            self.equipment.form.field("name").setFocus(Qt.FocusReason.TabFocusReason)
 
     def _pick(self) -> None:
         self.commit()

@@ -147,8 +147,8 @@ class Jobs(QObject):
                 for entries in document.lists:
                     entries.job_chosen.connect(self.open)
                 self._window.add_document(document)
-            document.turn_to(page)
             tabs.setCurrentWidget(document)
+            document.turn_to(page)
 
         self.with_database(lambda database: database, show)
 

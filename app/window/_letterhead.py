@@ -3,7 +3,7 @@
 import base64
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import (
     QDialog,
@@ -35,6 +35,8 @@ _IN_LETTERHEAD = ("name", "accreditation", "address", "contact", "country")
 
 class LetterheadEditor(QWidget):
     """A text that is left empty is the shipped one, which shows in grey."""
+
+    changed = Signal()
 
     def __init__(self, lab: Lab) -> None:
         super().__init__()
@@ -79,6 +81,7 @@ class LetterheadEditor(QWidget):
                 with using_language(code):
                     box.setPlaceholderText(_(text.default) or lab.name)
                 box.setTabChangesFocus(True)
+                box.textChanged.connect(self.changed)
                 box.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
                 form.addRow(_(text.label), box)
             tabs.addTab(page, name)
@@ -111,6 +114,7 @@ class LetterheadEditor(QWidget):
 
     def _take_logo(self, logo: str) -> None:
         self._logo, image = logo, _image(logo)
+        self.changed.emit()
         self._picture.setText(_("No logo"))
         if not image.isNull():
             smooth = Qt.TransformationMode.SmoothTransformation
@@ -120,6 +124,7 @@ class LetterheadEditor(QWidget):
 
     def _take_template(self, template: str) -> None:
         self._template = template
+        self.changed.emit()
         self._template_state.setText(_("The laboratory's own") if template else _("The shipped one"))
         self.shipped_button.setEnabled(bool(template))
         self.problem.say("")

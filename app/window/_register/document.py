@@ -38,18 +38,20 @@ class RegisterDocument(QWidget):
             self.tabs.addTab(page, title)
         for page, clause in zip((*self.lists, self.lab), ("6.4", "7.4", "7.1", "6.2", "7.8.2"), strict=True):
             set_clause(page, f"ISO/IEC 17025: {clause}")
-        for entries in self.lists:
+        for entries in (*self.lists, self.lab):
             entries.drafts_changed.connect(self.title_changed)
         column(self.tabs, on=self).setContentsMargins(6, 6, 6, 2)
 
     @property
     def title(self) -> str:
         """Marked while an entry is not saved."""
-        return _("Register") + " *" * any(page.drafts for page in self.lists)
+        return _("Register") + " *" * (self.lab.edited or any(page.drafts for page in self.lists))
 
     def turn_to(self, name: str) -> Any:
         """Show the page that is the attribute of this name, and return it."""
         self.tabs.setCurrentWidget(page := getattr(self, name))
+        if page in self.lists:
+            page.list.search.setFocus()
         return page
 
     def may_close(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence, QShowEvent
 from PySide6.QtWidgets import QSpinBox, QTabWidget, QVBoxLayout, QWidget
 
@@ -21,9 +22,13 @@ __all__ = ["LabDialog", "LabPage"]
 
 
 class _LabEditor(QTabWidget):
+    changed = Signal()
+
     def __init__(self, lab: Lab) -> None:
         super().__init__()
         self.form, self.letterhead = Form(lab, columns=2), LetterheadEditor(lab)
+        self.form.changed.connect(self.changed)
+        self.letterhead.changed.connect(self.changed)
         content = column(self.form, None)
         self.addTab(scrolling(content), _("Details and CMC"))
         self.addTab(self.letterhead, _("Logo and texts"))
@@ -41,10 +46,13 @@ class _LabEditor(QTabWidget):
 class LabPage(QWidget):
     """What new jobs copy."""
 
+    drafts_changed = Signal()
+
     def __init__(self, clerk: Clerk) -> None:
         super().__init__()
         self._clerk, self._before, self._place = clerk, Lab(), QVBoxLayout()
         self.editor = _LabEditor(self._before)
+        self.editor.changed.connect(self.drafts_changed)
         self.editor.setEnabled(False)
         self._place.addWidget(self.editor)
         self.next_number, self.count = TextLabel(wrap=False), QSpinBox(minimum=1, maximum=999_999_999)
@@ -59,10 +67,15 @@ class LabPage(QWidget):
         column(advice, self._place, ending, on=self).setStretch(1, 1)
 
     @property
+    def edited(self) -> bool:
+        """Whether the entries that were taken differ from what is stored."""
+        return self.editor.value() != self._before
+
+    @property
     def unsaved(self) -> bool:
         """Whether something has been typed and not saved."""
         self.editor.form.commit()
-        return self.editor.value() != self._before
+        return self.edited
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self.unsaved:
@@ -76,11 +89,13 @@ class LabPage(QWidget):
         self._before = lab
         if lab != self.editor.value() or not self.editor.form.commit():
             old, self.editor = self.editor, _LabEditor(lab)
+            self.editor.changed.connect(self.drafts_changed)
             self.editor.setCurrentIndex(old.currentIndex())
             self._place.replaceWidget(old, self.editor)
             old.hide()
             old.deleteLater()
         self.editor.setEnabled(True)
+        self.drafts_changed.emit()
 
     def _show_number(self, number: str) -> None:
         self.next_number.setText(_("Next certificate: {number}").format(number=number))
@@ -94,6 +109,7 @@ class LabPage(QWidget):
 
         def saved(nothing: None) -> None:
             self._before = lab
+            self.drafts_changed.emit()
             self._clerk.said.emit(_("The laboratory's details are saved."))
             self._clerk.fetch(database.next_number, self._show_number)
 

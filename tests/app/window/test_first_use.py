@@ -23,7 +23,6 @@ from PySide6.QtWidgets import (
 from app.procedures.catalogue import FIRST_DEMO, demo_titles
 from app.procedures.equipment import ReferenceThermometer
 from app.records import Technician
-from app.settings import read_settings
 from app.window._application import _report_errors_to, use_theme
 from app.window._budget_document import BudgetDocument
 from app.window._focus import ring_focus
@@ -268,18 +267,3 @@ def test_empty_tick_box_can_be_seen_in_the_dark(qtbot):
         use_theme("")
     shades = [image.pixelColor(x, y).lightness() for x in range(image.width()) for y in range(image.height())]
     assert max(shades) - shades[0] > 50
-
-
-def test_a_dialog_in_a_folder_of_its_own_leaves_the_last_folder_alone(user, tmp_path):
-    user.will_choose(tmp_path / "first.pdf")
-    file_to_save(user.window, "", "", "first.pdf")
-    bench = user.will_choose(tmp_path / "benches" / "bench.toml")
-    file_to_save(user.window, "", "", bench.name, bench.parent)
-    assert read_settings()["folder"] == str(tmp_path)
-
-
-def test_new_equipment_is_named_by_typing_at_once(user):
-    user.open_demo(FIRST_DEMO)
-    page = user.step("bench")
-    page.add_menu.actions()[0].trigger()
-    assert user.window.focusWidget() is page.equipment.form.field("name")

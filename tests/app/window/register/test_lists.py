@@ -206,3 +206,20 @@ def test_the_lab_is_edited_and_its_numbers_go_on_from_a_count(user, colleague):
     user.click(page.save_button)
     answer(user, "Take the colleague's version")
     assert page.editor.value() == colleague.lab() == lab.changed(name="Sample lab 2")
+
+
+def test_the_tab_is_marked_while_the_lab_is_not_saved(user):
+    page, tabs = register_page(user, "Laboratory"), user.window.tabs
+    for edit in (
+        lambda: user.fill(page.editor.form, name="Sample lab"),
+        lambda: page.editor.letterhead.texts["en/footer"].setPlainText("Sample footer"),
+    ):
+        edit()
+        assert tabs.tabText(tabs.currentIndex()) == "Register *"
+        user.click(page.save_button)
+        assert tabs.tabText(tabs.currentIndex()) == "Register"
+
+
+def test_a_list_can_be_searched_as_soon_as_it_is_opened(user):
+    for title in ("Equipment", "Customers"):
+        assert register_page(user, title).list.search is user.window.focusWidget()
