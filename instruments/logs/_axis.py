@@ -59,6 +59,8 @@ def read_axis(
     zone = _zone(clock, options)
     if clock.stamps:
         times = _stamped(clock, rows, table, options, warnings)
+    elif clock.number is not None and not (clock.unit or options.time_unit) and _are_stamps(rows.columns[clock.number]):
+        times = _run_together(clock, rows.columns[clock.number], table, options)
     elif clock.number is not None:
         times = _counted(clock, rows.columns[clock.number], options, warnings)
     elif clock.interval_s:
@@ -107,18 +109,26 @@ def _stamped(clock: Clock, rows: Rows, table: Table, options: LogOptions, warnin
     seconds = stamps["seconds"].copy()
     if clock.time in (clock.date, None):
         _fill_midnights(seconds, stamps["date"], dates_only=clock.time is None)
+    if clock.half is not None:
+        half_s = np.array([{"a": 0, "p": _DAY_S / 2}.get(word[:1].lower(), np.nan) for word in rows.labels[clock.half]])
+        seconds = seconds % (_DAY_S / 2) + half_s[rows.columns[clock.half]]
     if clock.number is not None:
-        fractions = rows.columns[clock.number]
+        fractions = rows.columns[clock.number] * _SECONDS[clock.unit or "s"]
         seconds += np.where((fractions >= 0) & (fractions < 1), fractions, 0)
     if clock.date is None:
         if clock.shape and not {"s", "fraction", "half"} & set(clock.shape.places):
             warnings.append(_("Times such as 12:03 were taken for hours and minutes."))
+        if clock.shape and len(clock.shape.words.get("ms", "")) == 2:
+            warnings.append(_("Times such as 01:02:03:04 were taken for hours, minutes, seconds and milliseconds."))
         return _Times(seconds, _("{column}, times without a date").format(column=clock.heading), wraps=True)
-    dates = read_dates(rows.columns[clock.date]["date"], seconds, table, clock.date, options)
+    packed = rows.columns[clock.date]["date"]
+    if clock.time not in (clock.date, None):  # people write the date only where it changes
+        packed = packed[np.maximum.accumulate(np.arange(len(packed)) * (packed != 0))]
+    dates = read_dates(packed, seconds, table, clock.date, options)
     if dates.warning:
         warnings.append(dates.warning)
     valid = ~np.isnan(dates.days)
-    if options.date_order and 2 * np.count_nonzero(valid) < np.count_nonzero(rows.columns[clock.date]["date"]):
+    if options.date_order and 2 * np.count_nonzero(valid) < np.count_nonzero(packed):
         raise InputError(_("its dates cannot be read {order}").format(order=_(DATE_ORDERS[dates.order])))
     first_day = dates.days[valid.argmax()] if valid.any() else 0
     seconds += (dates.days - first_day) * _DAY_S
@@ -134,6 +144,20 @@ def _fill_midnights(seconds: NDArray[np.float64], dates: NDArray[np.int64], *, d
     """Some programs write midnight as the date alone. Within a day, a date alone is a damaged stamp."""
     new_day = np.diff(dates, prepend=0) != 0
     seconds[np.isnan(seconds) & (dates != 0) & (new_day | dates_only)] = 0
+
+
+def _are_stamps(values: NDArray[np.float64]) -> bool:
+    return bool(2 * np.count_nonzero((values > 1.97e13) & (values < 2.2e13)) > len(values))
+
+
+def _run_together(clock: Clock, values: NDArray[np.float64], table: Table, options: LogOptions) -> _Times:
+    """Read stamps such as 20240513100000."""
+    day, time = np.divmod(np.where((values > 1.97e13) & (values < 2.2e13), values, 0), 1e6)
+    hours, minutes, rest = time // 10_000, time // 100 % 100, time % 100
+    seconds = np.where((hours <= 24) & (minutes < 60) & (rest < 61), hours * 3600 + minutes * 60 + rest, np.nan)
+    packed = (day // 100 * 10_000 + day % 100).astype(np.int64)
+    days = read_dates(packed, seconds, table, min(clock.columns), options).days
+    return _Times(days * _DAY_S + seconds, f"{clock.heading}, {_(DATE_ORDERS['ymd'])}", 0.0)
 
 
 def _counted(clock: Clock, values: NDArray[np.float64], options: LogOptions, warnings: list[str]) -> _Times:

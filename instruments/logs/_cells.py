@@ -22,10 +22,13 @@ OVERLOAD = 9.9e37
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)(?:e[-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _MAY_BE_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_OVERLOAD_WORD = re.compile(r"[-+]?(?:inf|infinity|ol|ovld|over(?:load|flow|range)?|under(?:range)?|open|oc|burnout)")
+_OVERLOAD_WORD = re.compile(
+    r"[-+]?(?:inf|infinity|ol|ovld|over(?:load|flow|range)?|under(?:range)?|open|oc|burnout|\+{3,})"
+)
 _MISSING_WORD = re.compile(r"[-+]?nan|n/?a|n\.a\.|null|none|err|error|#[a-z/0]+[!?]|#n/?[av]|##+|[-–—*?]+")
 _WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s][^\d]{0,9})")
-_UNITS_IN_CELLS = ("°C", "°F", "K", "Ω", "kΩ", "V", "mV", "µV", "mA", "%RH")
+_UNITS_IN_CELLS = ("°C", "°F", "K", "mK", "Ω", "mΩ", "kΩ", "V", "mV", "µV", "mA", "%RH")
+_SIGNS = str.maketrans("−–’", "--'")
 
 
 class Kind(Enum):
@@ -71,7 +74,8 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 
 def _plain(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")).lower()
+    plain = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_SIGNS)).lower()
+    return plain[0] + plain[1:].lstrip() if plain.startswith(("+ ", "- ")) else plain
 
 
 @dataclass(frozen=True)

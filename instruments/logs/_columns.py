@@ -7,7 +7,7 @@ import numpy as np
 
 from budgets.errors import InputError
 from instruments.logs._cells import Kind, NumberStyle, find_number_style, split_unit
-from instruments.logs._names import clean_text, known_unit, name_and_unit
+from instruments.logs._names import TIME_NAME, clean_text, known_unit, name_and_unit
 from instruments.logs._options import LogOptions
 from instruments.logs._own import OwnColumns, own_columns
 from instruments.logs._stamps import Shape, plain_stamp, read_stamps, stamp_shape
@@ -18,10 +18,6 @@ __all__ = ["Clock", "Column", "Plan", "check_channel_count", "plan_columns"]
 
 _MOST_CHANNELS = 256
 _TIME_UNITS = ("s", "ms", "min", "h", "d")
-_TIME_NAME = re.compile(
-    r"(?<![a-z])(?:date|datum|time|zeit|uhrzeit|temps|heure|elapsed|epoch|unix|x_value|datetime|timestamp|zeitstempel)"
-    r"(?![a-z])"
-)
 _COUNTER_NAME = re.compile(
     r"(?:(?:scan|sweep|record|sample|reading|row|point|lfd\.?|mess)[ _-]?)?(?:#|id|index|idx|no\.?|nr\.?|num|number|n°)"
     r"|scan|sweep|record|row|line|point|punkt|sample|unnamed: 0"
@@ -31,6 +27,10 @@ _COMMENT_NAMES = ("comment", "comments", "kommentar", "remark", "remarks", "beme
 _LABEL_NAMES = ("channel", "ch", "kanal", "sensor", "probe", "ch label")
 _UNIT_NAMES = ("unit", "units", "einheit")
 _READING_NAMES = ("reading", "value", "messwert", "wert")
+_MAY_BE_LABEL = re.compile(r"(?:ch|channel|kanal|sensor|probe|device|fühler)[ _-]?(?:id|n[or]\.?|number|#|name)|name")
+_MOST_IN_TURN = 20
+_UNIT_SETTING = re.compile(r"[# ]*(?:temp\w*\.? ?)?(?:units?|einheit)[ :=]+(.+)", re.IGNORECASE)
+_LETTER_AT_END = re.compile(r"(.+)([CFKcfk])([)\]]?)")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Clock:
     shape: Shape | None = field(default=None, compare=False)
     interval_s: float | None = None
     first_s: float = 0.0
+    half: int | None = None
+    """AM or PM in a column of its own."""
 
     @property
     def stamps(self) -> set[int]:
@@ -54,7 +56,7 @@ class Clock:
 
     @property
     def columns(self) -> set[int]:
-        return self.stamps if self.number is None else {*self.stamps, self.number}
+        return self.stamps | {index for index in (self.number, self.half) if index is not None}
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,10 @@ def plan_columns(table: Table, options: LogOptions) -> Plan:
     ]
     words = ["" if index in taken else word for index, word in enumerate(words)]
     readings, labels = _one_reading_a_row(table, readings, words)
+    if clocks and not labels:
+        labels = [index for index in range(len(words)) if index not in taken and _takes_turns(table, columns[index])]
+    unit = _unit_in_preamble(table)
+    readings = [replace(column, unit=column.unit or unit) for column in readings if column.index not in labels]
     if own := own_columns(words):
         readings = [replace(columns[own.reading], unit_column=own.unit)]
         labels = [] if own.channel is None else [own.channel]
@@ -119,12 +125,29 @@ def plan_columns(table: Table, options: LogOptions) -> Plan:
 def _describe(table: Table, index: int) -> Column:
     heading = table.header.cell(index) if table.header else ""
     name, unit = name_and_unit(re.sub(r"^# ?(?=\w)", "", heading) if index == 0 else heading)
+    if table.header and (end := _LETTER_AT_END.fullmatch(heading)):
+        before = f"{end[1]}{chr(ord(end[2]) - 1)}{end[3]}"
+        if before in table.header.cells:  # beside T_E, T_F is not in Fahrenheit
+            name, unit = clean_text(heading), ""
     units = table.setting("y_unit_label") if table.is_labview and index else table.units
     if units and not unit and units.kind(index) is Kind.TEXT:
         unit = known_unit(units.cell(index)) or clean_text(units.cell(index)).strip("()[]")
     if not unit and table.kinds[index] is Kind.NUMBER:
         unit = next(filter(None, (split_unit(row.cell(index))[1] for row in table.sample[:3])), "")
     return Column(index, name, unit)
+
+
+def _unit_in_preamble(table: Table) -> str:
+    """Return the temperature scale of a line such as "Unit: °F", which holds for the readings that name no unit."""
+    lines = (_UNIT_SETTING.fullmatch(" ".join(row.cells)[:100]) for row in table.preamble)
+    units = {known_unit(line[1]) for line in lines if line}
+    return units.pop() if len(units) == 1 and units <= {"°C", "°F", "K"} else ""
+
+
+def _words(table: Table, index: int) -> set[str]:
+    """The texts of a column that holds mostly text."""
+    is_text = index < len(table.kinds) and table.kinds[index] is Kind.TEXT
+    return {row.cell(index) for row in table.sample[:50] if is_text and row.kind(index) is Kind.TEXT}
 
 
 def _shape(table: Table, index: int) -> Shape | None:
@@ -177,10 +200,19 @@ def _stamped_clocks(table: Table, columns: list[Column]) -> list[Clock]:
     for index, shape in shapes.items():
         if shape.has_time and (index not in dates or len(shapes) == 1):
             date = index if shape.has_date else min(dates, key=lambda at: abs(at - index), default=None)
-            heading = _heading(table, *dict.fromkeys((date, index, fraction)))
-            clocks.append(Clock(heading, date, index, fraction, shape=shape))
+            number, unit = fraction, ""
+            if "fraction" not in shape.places and _holds_milliseconds(table, columns[index + 1 : index + 2]):
+                number, unit = index + 1, "ms"
+            halves = {word.lower().replace(".", "") for word in _words(table, index + 1)}
+            half = index + 1 if halves and halves <= {"am", "pm"} else None
+            heading = _heading(table, *dict.fromkeys((date, index, number)))
+            clocks.append(Clock(heading, date, index, number, unit, shape, half=half))
     clocks.sort(key=lambda clock: clock.date is None)
     return clocks or [Clock(_heading(table, index), date=index) for index in dates[:1]]
+
+
+def _holds_milliseconds(table: Table, beside: list[Column]) -> bool:
+    return any(known_unit(c.name) == "ms" and max(_numbers(table, c.index), default=1000) < 1000 for c in beside)
 
 
 def _tells_the_time(table: Table, index: int) -> bool:
@@ -198,7 +230,7 @@ def _counts_time(table: Table, column: Column) -> bool:
     if table.kinds[column.index] is not Kind.NUMBER or not (values := _numbers(table, column.index)):
         return False
     rising = values[-1] > values[0] or len(values) == 1
-    if _TIME_NAME.search(column.name.lower()) or known_unit(column.name) == "s" != column.name.lower():
+    if TIME_NAME.search(column.name.lower()) or known_unit(column.name) == "s" != column.name.lower():
         return column.unit in ("", *_TIME_UNITS) and (len(set(values)) > 1 or rising) and "fraction" not in column.name
     if column.unit in _TIME_UNITS:
         return rising
@@ -233,7 +265,12 @@ def _one_reading_a_row(table: Table, readings: list[Column], words: list[str]) -
     by_index = {column.index: column for column in readings}
     with_unit = {}
     for index, word in enumerate(words):
-        if word in _UNIT_NAMES and (beside := by_index.get(index - 1) or by_index.get(index + 1)):
+        if word in _UNIT_NAMES:
+            beside = by_index.get(index - 1) or by_index.get(index + 1)
+        else:
+            beside = by_index.get(index - 1) if _holds_units(table, index, word) else None
+            beside = None if beside and beside.unit else beside
+        if beside:
             with_unit[beside.index] = by_index[beside.index] = replace(beside, unit_column=index)
     labels = [index for index, word in enumerate(words) if word in _LABEL_NAMES]
     if any(words[index] == "reading" for index in with_unit):
@@ -241,6 +278,25 @@ def _one_reading_a_row(table: Table, readings: list[Column], words: list[str]) -
     elif not any(word in _READING_NAMES for word in words):
         labels = [index for index in labels if table.kinds[index] is Kind.TEXT or words[index] in ("channel", "kanal")]
     return [column for index, column in by_index.items() if index not in labels], labels
+
+
+def _holds_units(table: Table, index: int, name: str) -> bool:
+    """Under another heading, a lone letter may be a thermocouple's type or a verdict."""
+    cells = _words(table, index)
+    as_named = not name or any(word in name for word in _UNIT_NAMES)
+    return bool(cells) and all(known_unit(cell) and (as_named or "°" in cell) for cell in cells)
+
+
+def _takes_turns(table: Table, column: Column) -> bool:
+    """Tell whether a column goes round and round the same names or numbers, as the channels of a scan do."""
+    cells = [row.cell(column.index) for row in table.sample[: 2 * _MOST_CHANNELS]]
+    period = len(set(cells))
+    if column.unit or not 1 < period <= len(cells) / 2:
+        return False
+    if table.header:
+        return bool(_MAY_BE_LABEL.fullmatch(column.name.lower())) and cells[0] != cells[1] and cells[0] in cells[2:]
+    numbered = column.index == 0 and period <= _MOST_IN_TURN and all(map(str.isdigit, cells))
+    return numbered and cells[period:] == cells[:-period]
 
 
 def _clock_of(column: Column, readings: list[Column], clocks: list[Clock], table: Table, options: LogOptions) -> Clock:

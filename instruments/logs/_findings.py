@@ -4,13 +4,15 @@ import re
 
 import numpy as np
 
+from budgets.numbers import format_number
+from budgets.units import ZERO_CELSIUS_K
 from instruments.logs._axis import Axis
 from instruments.logs._cells import OVERLOAD, Kind
 from instruments.logs._columns import Plan
 from instruments.logs._log import LogChannel, LogPreview
 from instruments.logs._names import clean_text
 from instruments.logs._options import MARK_NAMES
-from instruments.logs._rows import Rows, Tally
+from instruments.logs._rows import UNREADABLE, Rows, Tally
 from instruments.logs._sources import Source
 from instruments.logs._table import SEPARATORS, Table
 from resources.language import N_, _, ngettext
@@ -117,12 +119,18 @@ def row_warnings(source: Source, rows: Rows, channels: list[LogChannel]) -> list
 def column_warnings(table: Table, plan: Plan) -> list[str]:
     """Name the columns that were left out although they may be meant as times or readings."""
     used = {*plan.labels, *plan.comments, *(column.index for column in plan.columns)}
+    used |= {index for clock in plan.clocks for index in clock.columns}
     message = _("Column {number} is not used: “{example}” is neither a plain number nor a known form of time.")
     warnings = []
+    lacks_times = any(clock.date is not None and clock.time is None for clock in plan.clocks)
+    doubtful = (Kind.TEXT, Kind.STAMP) if lacks_times else (Kind.TEXT,)
     for index, kind in enumerate(table.kinds):
-        cells = [row.cell(index) for row in table.sample[:_PREVIEW_ROWS] if row.kind(index) is Kind.TEXT]
-        if kind is Kind.TEXT and index not in used and cells and all(map(_NEARLY_A_VALUE.search, cells)):
+        cells = [row.cell(index) for row in table.sample[:_PREVIEW_ROWS] if row.kind(index) is kind]
+        if kind in doubtful and index not in used and cells and all(map(_NEARLY_A_VALUE.search, cells)):
             warnings.append(message.format(number=index + 1, example=clean_text(cells[0])[:40]))
+    if table.header and not table.is_labview and plan.columns[-1].index >= len(table.header.cells):
+        message = _("Line {line} has fewer headings than there are columns; they were given out from the left.")
+        warnings.append(message.format(line=table.header.line))
     return warnings
 
 
@@ -134,4 +142,10 @@ def channel_warnings(channel: LogChannel) -> list[str]:
         "{channel} has {count} overloads; check its other readings too.",
         count,
     )
-    return [message.format(channel=channel.name, count=count)] if count else []
+    warnings = [message.format(channel=channel.name, count=count)] if count else []
+    if channel.unit in ("°C", "°F"):
+        below = channel.values[(channel.temperatures_c() < -ZERO_CELSIUS_K) & (channel.values > UNREADABLE)]
+        if len(below):
+            message = _("{channel} has readings below absolute zero, such as {value}; they may mark a fault.")
+            warnings.append(message.format(channel=channel.name, value=format_number(below[0])))
+    return warnings

@@ -5,26 +5,35 @@ import unicodedata
 
 from resources.language import one_line
 
-__all__ = ["clean_text", "known_unit", "name_and_unit"]
+__all__ = ["TIME_NAME", "clean_text", "known_unit", "name_and_unit"]
+
+TIME_NAME = re.compile(
+    r"(?<![a-z])(?:date|datum|(?:date|run|elapsed)?time|(?:uhr|lauf|mess)?zeit|temps|heure|tiempo|elapsed|epoch|unix"
+    r"|x_value|timestamp|zeitstempel)(?![a-z])"
+)
+"""A word of a heading, in lower case, that stands for dates or times."""
 
 _SPELLINGS = {
-    "°C": "c °c oc degc deg.c degreec degreesc celsius °celsius degreescelsius gradc grdc \ufffdc â°c",
-    "°F": "f °f degf deg.f degreef degreesf fahrenheit \ufffdf â°f",
-    "K": "kelvin",
+    "°C": "c °c oc degc deg.c degreec degreesc celsius °celsius degreescelsius gradc grdc gradcelsius "
+    "\ufffdc â°c *c ?c",
+    "°F": "f °f degf deg.f degreef degreesf fahrenheit degreesfahrenheit gradf \ufffdf â°f *f ?f",
+    "K": "kelvin °k degk",
     "Ω": "ohm ohms",
     "kΩ": "kohm kohms",
+    "µΩ": "uω μω uohm uohms μohm μohms",
     "V": "vdc volt volts voltdc voltsdc",
     "mV": "mvdc millivolt millivolts",
     "µV": "uv μv uvdc",
+    "nV": "nvdc",
     "V AC": "voltac",
     "A": "adc amp amps ampdc ampere",
     "mA": "madc",
     "µA": "ua μa",
     "A AC": "ampac",
     "%RH": "%rf %r.h. %r.f. %hr rh% %rel",
-    "s": "sec secs second seconds sek sekunden",
-    "ms": "msec milliseconds",
-    "min": "mins minute minutes minuten",
+    "s": "sec sec. secs second seconds sek sek. sekunden",
+    "ms": "msec millis millisecond milliseconds",
+    "min": "min. mins minute minutes minuten",
     "h": "hr hrs hour hours std stunden",
     "d": "day days tage",
     **dict.fromkeys(("mK", "%", "Pa", "hPa", "kPa", "MPa", "bar", "mbar", "psi", "W", "mW", "Hz", "kHz"), ""),
@@ -35,7 +44,8 @@ _UNITS = {
     for unit, spellings in _SPELLINGS.items()
     for spelling in (unit.lower().replace(" ", ""), *spellings.split())
 }
-_CASE_MATTERS = {"mΩ": "mΩ", "mOhm": "mΩ", "MΩ": "MΩ", "MOhm": "MΩ"}
+_CASE_MATTERS = {prefix + ohm: f"{prefix}Ω" for prefix in "mM" for ohm in ("Ω", "Ohm", "Ohms", "ohm", "ohms")}
+_DEGREES_WITHIN = re.compile(r"(?<![\d/])(?<!\d )° ?[CF]\b|(?<=[Tt]emp)[CF]$")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _SERIAL_NUMBERS = re.compile(r"\((?:LGR|SEN) S/N:[^()]*?(?:LBL: *([^()]*))?\)", re.IGNORECASE)
 _UNIT_AT_END = re.compile(r"(.+?)( ?[,/] ?| in |[ _]|(?=°))((?:deg[ _]?|° )?[^ ,/_]+)", re.IGNORECASE)
@@ -72,7 +82,10 @@ def _split(text: str) -> tuple[str, str]:
         plain_word = len(end[3]) == 1 and end[3].isascii() and end[3].isalpha()
         if end[2] not in (" ", "_") or not (plain_word or unit in ("min", "h", "s")) or _names_unit(end[1], unit):
             return text if end[2] == "_" else end[1], unit
-    return text, known_unit(text) if "°" in text else ""
+    if within := _DEGREES_WITHIN.search(text):
+        return text, known_unit(within[0])
+    unit = known_unit(text)
+    return text, unit if "°" in text or (len(text) > 2 and unit in ("°C", "°F", "K", "Ω")) else ""
 
 
 def _names_unit(quantity: str, unit: str) -> bool:

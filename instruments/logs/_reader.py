@@ -156,6 +156,8 @@ def _channels(
         unit = column.unit if column.unit_column is None else words.pop(column.unit_column)
         label = " ".join(word for word in words.values() if word.lower() not in ("", "none"))
         mine = codes == codes[first]
+        if not (unit or label or mine.all()) and np.isnan(values[mine]).all():
+            continue  # rows with neither reading nor unit
         title = f"{label} {name}".strip() if len(plan.columns) > 1 else label or name
         yield LogChannel(title, unit, times_s[mine], values[mine])
 

@@ -30,7 +30,11 @@ UNREADABLE = -1.234e30
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _SWAP_BYTES = bytes.maketrans(b",.", b".,")
 _TROUBLE = re.compile(r"lost|error|fail|fault|time.?out|invalid|fehler|ungültig|verloren", re.IGNORECASE)
-_SUMMARY = re.compile(r"(?:mean|average|avg|min|max|m..imum|total|sum|std|st\.? ?dev|mittel(?:wert)?|summe)[.:]?")
+_SUMMARY = re.compile(
+    r"(?:mean(?: value)?|average|avg|median|min|max|m..imum|total|sum|mittel(?:wert)?|summe"
+    r"|sd|std|(?:std?|standard)[. _-]*(?:dev(?:iation)?|abw(?:eichung)?))[.:]?"
+)
+_SUMMARY_LINE = re.compile(rf'^[ "]*{_SUMMARY.pattern}(?![a-z])', re.IGNORECASE | re.MULTILINE)
 _TEXT_WIDTH = 48
 _SPARE_CELLS = 2_000_000
 
@@ -89,6 +93,7 @@ class _Reader:
         self._numbers = {column.index for column in plan.columns}
         self._numbers |= {clock.number for clock in plan.clocks if clock.number is not None}
         self._labels = {*plan.labels, *(c.unit_column for c in plan.columns if c.unit_column is not None)}
+        self._labels |= {clock.half for clock in plan.clocks if clock.half is not None}
         if plan.own:
             self._labels |= {index for index in (plan.own.flag, plan.own.source) if index is not None}
         self._texts = {*self._labels, *plan.comments} - self._numbers - self._stamps
@@ -109,6 +114,8 @@ class _Reader:
             return False
         width = len(cells.dtype.names or ())
         if any((cells[str(index)] != "").any() for index in range(len(self._table.kinds), width)):
+            return False
+        if not self._stamps and 0 not in self._numbers and _SUMMARY_LINE.search("\n".join(lines)):
             return False
         texts = {index: cells[str(index)] for index in self._texts if index < width}
         if any(np.strings.str_len(column).max() >= _TEXT_WIDTH for column in texts.values()):

@@ -31,10 +31,11 @@ _MONTH_NAMES = (
     "november novembre noviembre",
     "december dezember decembre diciembre dicembre",
 )
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "est": -5, "edt": -4}
-_WEEKDAY = re.compile(r" *(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? +)?")
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
+_ZONE_HOURS |= {"jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_WEEKDAY = re.compile(r"[ \['=\"]*(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? +)?")
 _DATES = tuple(
-    re.compile(pattern + "(?!0)")
+    re.compile(pattern + "(?!0|(?<= 00):)")  # in 13.05. 10:00 the 10 is no year
     for pattern in (
         r"(?P<a>0000)[-/.] ?(?P<b>00?)[-/.] ?(?P<c>00?)",
         r"(?P<a>00?)[-/.] ?(?P<b>00?)[-/.] ?(?P<c>0000|00)",
@@ -45,14 +46,15 @@ _DATES = tuple(
     )
 )
 _AFTER_TIME = (
-    r"(?:[.,](?P<fraction>0+)|:(?P<ms>0{1,3}))? *(?P<half>[ap]\.? ?m\.?|dop\.?|odp\.?)? *"
-    rf"(?P<zone>{'|'.join(_ZONE_HOURS)})?(?:(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_m>00))?)? *"
+    r"(?:[.,](?P<fraction>0+)|:(?P<ms>0{1,3}))? *(?:(?P<half>[ap]\.? ?m\.?|dop\.?|odp\.?)|uhr)? *"
+    rf"(?P<zone>{'|'.join(_ZONE_HOURS)})?(?:(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_m>00))?)?[ \]\"]*"
 )
 _TIME = re.compile(r"(?:(?P<days>0{1,3})(?:\.| days?,? ))?(?P<h>0{1,5}):(?P<m>00?)(?::(?P<s>00?))?" + _AFTER_TIME)
 _TIMES_AFTER_DATE = tuple(
-    re.compile(r"\.?[ t_,:-]+" + pattern + _AFTER_TIME)
-    for pattern in (r"(?P<h>00?)[:.](?P<m>00?)(?:[:.](?P<s>00?))?", r"(?P<h>00)-?(?P<m>00)-?(?P<s>00)")
+    re.compile(r"\.?(?: at )?[ t_,:-]*(?<!0)" + pattern + _AFTER_TIME)
+    for pattern in (r"(?P<h>00?)[:.h](?P<m>00?)(?:[:.](?P<s>00?))?", r"(?P<h>00)-?(?P<m>00)-?(?P<s>00)")
 )
+_YEAR_LAST = re.compile(rf"(?P<month>[a-z]{{3}}) +(?P<c>00?) (?P<h>00):(?P<m>00):(?P<s>00){_AFTER_TIME} (?P<a>0000)")
 ZEROS = str.maketrans("123456789", "0" * 9)
 _LONGEST = 64
 
@@ -118,22 +120,33 @@ def read_stamps(cells: NDArray[np.bytes_]) -> NDArray[np.void]:
 
 @lru_cache(maxsize=4096)
 def _match(shape: str) -> Shape | None:
-    start = weekday.end() if (weekday := _WEEKDAY.match(shape)) else 0
-    date = next(filter(None, (pattern.match(shape, start) for pattern in _DATES)), None)
-    if date and shape[date.end() :].strip() in ("", "."):
-        parts = [date]
-    else:
-        patterns, start = (_TIMES_AFTER_DATE, date.end()) if date else ((_TIME,), start)
-        time = next(filter(None, (pattern.fullmatch(shape, start) for pattern in patterns)), None)
-        if not time:
-            return None
-        parts = [date, time] if date else [time]
+    parts = _parts(shape, weekday.end() if (weekday := _WEEKDAY.match(shape)) else 0)
+    if not parts:
+        return None
     words = {name: text for part in parts for name, text in part.groupdict().items() if text}
     places = {name: part.span(name) for part in parts for name, text in part.groupdict().items() if text}
     if "month" not in words:
         return Shape(places, words, 0)
     months = [number for number, names in enumerate(_MONTH_NAMES, 1) if f" {words['month']}" in f" {names}"]
     return Shape(places, words, months[0]) if len(months) == 1 else None
+
+
+def _parts(shape: str, start: int) -> list[re.Match[str]]:
+    """Match a date, a time, or both in either order."""
+
+    def date_at(place: int) -> re.Match[str] | None:
+        return next(filter(None, (pattern.match(shape, place) for pattern in _DATES)), None)
+
+    if date := date_at(start):
+        if shape[date.end() :].strip() in ("", "."):
+            return [date]
+        time = next(filter(None, (pattern.fullmatch(shape, date.end()) for pattern in _TIMES_AFTER_DATE)), None)
+        return [date, time] if time else []
+    if whole := _TIME.fullmatch(shape, start) or _YEAR_LAST.fullmatch(shape, start):
+        return [whole]
+    if (time := _TIME.match(shape, start)) and (date := date_at(time.end())) and not shape[date.end() :].strip():
+        return [date, time]
+    return []
 
 
 def _add_up(shape: Shape, digits: NDArray[np.uint8]) -> tuple[NDArray[np.generic] | float, ...]:

@@ -9,7 +9,7 @@ from itertools import groupby, islice, zip_longest
 
 from budgets.errors import InputError
 from instruments.logs._cells import Kind, cell_kind, split_cells, split_unit
-from instruments.logs._names import known_unit
+from instruments.logs._names import TIME_NAME, known_unit
 from instruments.logs._options import AmbiguousLogError, LogOptions, LogQuestion
 from instruments.logs._sources import Block, Source
 from resources.language import _
@@ -201,8 +201,14 @@ def _find_header(rows: list[Row], first: int, kinds: list[Kind]) -> tuple[Row | 
             break
         stack.append(row)
     units = next((row for row in stack[:-1] if _is_units(row, numbers)), None)
-    names = [row for row in stack if row is not units]
-    header = max(names, key=lambda row: len({row.cell(column) for column in numbers[1:] or numbers} - {""}))
+    if not units and len(stack) > 1 and _is_units(stack[-1], numbers):
+        units = stack[-1]
+
+    def merit(row: Row) -> tuple[int, bool]:
+        names = {row.cell(column) for column in numbers[1:] or numbers} - {""}
+        return len(names), bool(TIME_NAME.match(row.cells[0].lower()))
+
+    header = max((row for row in stack if row is not units), key=merit)
     if nearest + 1 < first and _is_units(rows[nearest + 1], numbers):
         nearest += 1
         units = rows[nearest]
