@@ -73,6 +73,8 @@ class _Reader:
 
     def _quantity(self, number: int, table: dict[str, Any], folder: Path, chain: tuple[str, ...]) -> Quantity:
         try:
+            if astray := sorted(table.keys() & Budget.model_fields.keys() - Quantity.model_fields.keys()):
+                raise InputError(_("{key} belongs above the first [[quantity]]").format(key=astray[0]))
             step = table.get("budget")
             if isinstance(step, str):
                 table = {**table, "budget": self.read(_linked(folder, step), chain), "budget_file": step}

@@ -83,6 +83,7 @@ def _first_problem(error: ValidationError) -> str:
         "float_type": _("must be a number"),
         "int_parsing": _("must be a whole number"),
         "int_from_float": _("must be a whole number"),
+        "tuple_type": _("must be a list in [ ], or tables that each start with [[ ]]"),
         "string_type": _("must be text in quotes"),
         "string_too_long": _("longer than the limit of {limit} characters").format(limit="{max_length}"),
         "literal_error": _("must be one of {expected}"),

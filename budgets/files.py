@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from budgets.errors import InputError
-from resources.language import _
+from resources.language import _, one_line
 
 __all__ = ["decode_text", "make_folder", "marked_encoding", "read_bytes", "read_toml", "write_bytes"]
 
@@ -62,7 +62,19 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(_("{file}: not valid TOML: {cause}").format(file=path, cause=error)) from error
+        message = _("{file}: not valid TOML: {cause}").format(file=path, cause=error)
+        raise InputError(message + _advice(text, str(error))) from error
+
+
+def _advice(text: str, cause: str) -> str:
+    """Quote the line at fault, and name the usual slips in it."""
+    place = re.search(r"at line (\d+)", cause)
+    line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else text.strip().rpartition("\n")[2][:80]
+    if re.search(r"=\s*[-+]?\d+,\d|=\s*[−–]|=\s*[-+]?\.\d", line):
+        return f": {one_line(line)}; " + _("write a number like -0.00385")
+    if re.search(r"=\s*[“„”‘]|=\s*[-+]?[\d.]+ ?[^\d\s#.eE]", line):
+        return f": {one_line(line)}; " + _('write a text, or a value with its unit, in straight quotes: "20 °C"')
+    return f": {one_line(line)}"
 
 
 def make_folder(folder: Path) -> Path:

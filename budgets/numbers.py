@@ -11,12 +11,15 @@ __all__ = ["format_decimal", "format_number", "parse_number", "round_result"]
 
 _SIGNS = str.maketrans("−–‐‑", "----")
 _NUMBER = re.compile(r"(?:[+-]\s*)?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_POWER_OF_TEN = re.compile(r"(?<=[0-9]) ?[·⋅×x*] ?10(?:\^([+-]?[0-9]+)|(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
+RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _WIDE = Context(prec=1000)
 
 
 def split_number(text: str) -> tuple[float, str]:
     """Return the number that a text starts with, and the rest."""
     plain = text.translate(_SIGNS).strip()
+    plain = _POWER_OF_TEN.sub(lambda power: "e" + (power[1] or power[2].translate(RAISED)), plain, count=1)
     match = _NUMBER.match(plain)
     if not match or re.match(r"[.,'’]|\s+[0-9]{2}", plain[match.end() :]):
         raise _no_number(text)

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from budgets.errors import InputError
-from budgets.numbers import split_number
+from budgets.numbers import RAISED, split_number
 from resources.language import _
 
 __all__ = ["Unit", "convert", "parse_unit", "parse_value", "split_value"]
@@ -53,6 +53,10 @@ _EVERYDAY: dict[str, tuple[float, Dimension]] = {
     "%": (1e-2, _PURE),
     "ppm": (1e-6, _PURE),
     "ppb": (1e-9, _PURE),
+    "%RH": (1e-2, _PURE),
+    # pint reads these as 2π/min and as a yarn count.
+    "rpm": (1 / 60, (0, 0, -1, 0, 0, 0, 0)),
+    "Nm": (1.0, (2, 1, -2, 0, 0, 0, 0)),
 }
 _SIGNS = str.maketrans(
     {"\u2126": "Ω", "\u03bc": "µ", "\u212a": "K", "℃": "°C", "℉": "°F", "º": "°", "˚": "°", "−": "-"}
@@ -62,16 +66,18 @@ _SPELLINGS = (
     (r"(?:°\s*|\b[dD]eg(?:ree)?s?[ _]?)(?:C|c|[cC]elsius)\b|\b[cC]elsius\b", "°C"),
     (r"(?:°\s*|\b[dD]eg(?:ree)?s?[ _]?)(?:F|f|[fF]ahrenheit)\b|\b[fF]ahrenheit\b", "°F"),
     (r"°K\b|\b[kK]elvin\b", "K"),
-    (r"\b([nuµmkM]?)(?i:ohms?)\b", r"\1Ω"),
+    (r"\b([nuµmkKMGT]?)(?i:ohms?)\b", r"\1Ω"),
+    (r"\bKΩ", "kΩ"),
+    (r"%\s*(?i:r\.?\s?[hf])\b\.?", "%RH"),
+    (r"(?<=[A-Za-zΩ])(-[1-4]|[2-4])(?=$|[\s/·)])", r"^\1"),  # m2 and K-1, as pasted from a document
     (r"\bu(?=(?:[KΩVAWmsgFH]|Pa)\b)", "µ"),
     (r"\s*([/·^])\s*", r"\1"),
     (r"\s+", "·"),
     (r"^/", "1/"),
     (r"^1$", ""),
 )
-_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _POWER = r"(?:\^(-?[0-9]{1,2}(?:\.[0-9]+)?)|(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))?"
-_FACTOR = re.compile(r"([·/]?)(?:\(([^()]+)\)|(°[CF]?|[%‰1]|[A-Za-z_µΩÅ]+))" + _POWER)
+_FACTOR = re.compile(r"([·/]?)(?:\(([^()]+)\)|(°[CF]?|%RH|[%‰1]|[A-Za-z_µΩÅ]+))" + _POWER)
 _LONGEST = 60
 
 
@@ -153,6 +159,11 @@ def parse_value(text: str, unit: str, *, typed_in: str = "") -> float:
     return convert(value, given, unit, difference=not is_temperature)
 
 
+def is_fraction(name: str) -> bool:
+    """Tell whether a unit states a part of something, as %, ppm and µΩ/Ω do."""
+    return name in ("%", "‰", "ppm", "ppb") or bool(re.fullmatch(r"[nµm](\w+)/\1", name))
+
+
 def unit_name(dimension: Dimension) -> str:
     """Name the coherent unit of a dimension: "Ω", "V/K", "m²·kg". A pure number gives "1"."""
     for name, powers in _NAMED.items():
@@ -179,7 +190,7 @@ def _compound(name: str) -> tuple[float, Dimension]:
             raise LookupError(name)
         divided = match[1] == "/"
         size, powers = _compound(match[2]) if match[2] else _EVERYDAY.get(match[3]) or _from_pint(match[3])
-        power = float(match[4] or (match[5] or "1").translate(_RAISED)) * (-1 if divided else 1)
+        power = float(match[4] or (match[5] or "1").translate(RAISED)) * (-1 if divided else 1)
         factor *= size**power
         dimension = tuple(have + power * more for have, more in zip(dimension, powers, strict=True))
         position = match.end()

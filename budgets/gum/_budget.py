@@ -22,6 +22,7 @@ UNCERTAINTY_KEYS = ("standard", "expanded", "half_width", "resolution", "limit",
 """The ways to state a row's uncertainty. A row uses one, or only readings, or a chained budget."""
 DEEPEST_CHAIN = 20
 _MOST_ROWS = 500
+_OTHER_NAMES = {"uniform": "rectangular", "gaussian": "normal", "arcsine": "u-shaped"}
 
 
 def _as_text(value: object) -> object:
@@ -36,6 +37,16 @@ def _as_word(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _as_number(value: object) -> object:
+    return parse_number(value) if isinstance(value, str) else value
+
+
+def _as_distribution(value: object) -> object:
+    word = _as_word(value)
+    return _OTHER_NAMES.get(word, word) if isinstance(word, str) else word
+
+
+_Number = Annotated[float, BeforeValidator(_as_number)]
 _Symbol = Annotated[str, AfterValidator(checked_symbol)]
 _Value = Annotated[str | None, BeforeValidator(_as_text_or_none)]
 
@@ -46,11 +57,11 @@ class Quantity(Record):
     symbol: _Symbol
     name: str = ""
     estimate: Annotated[str, BeforeValidator(_as_text)] = ""
-    distribution: Annotated[Distribution, BeforeValidator(_as_word)] = "normal"
+    distribution: Annotated[Distribution, BeforeValidator(_as_distribution)] = "normal"
     """Where it is not given, rectangular for a half-width, resolution or limit."""
     standard: _Value = None
     expanded: _Value = None
-    k: Annotated[float, Field(gt=0)] | None = None
+    k: Annotated[_Number, Field(gt=0)] | None = None
     half_width: _Value = None
     resolution: _Value = None
     """The smallest step of a display: twice the half-width."""
@@ -58,7 +69,7 @@ class Quantity(Record):
     """A data sheet's half-width, such as "0.006 % of reading + 0.0002 % of 1 kΩ"."""
     reading: _Value = None
     """What a relative uncertainty refers to: a value or another row's symbol. Else the row's own estimate."""
-    dof: Annotated[float, Field(ge=1)] | None = None
+    dof: Annotated[_Number, Field(ge=1)] | None = None
     """Degrees of freedom; None is infinite, or what the readings or the chained budget give."""
     readings: tuple[float | str, ...] = ()
     unit: str = ""
@@ -83,7 +94,7 @@ class Quantity(Record):
     def _fill_in(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        if values.get("dof") == float("inf"):
+        if values.get("dof") in (float("inf"), "inf", "∞"):
             values = {**values, "dof": None}
         if "distribution" not in values and any(values.get(key) for key in ("half_width", "resolution", "limit")):
             values = {**values, "distribution": "rectangular"}
@@ -94,7 +105,7 @@ class Correlation(Record):
     """The correlation of two rows. Without ``r`` it comes from their readings, which were taken together."""
 
     between: tuple[_Symbol, _Symbol]
-    r: Annotated[float, Field(ge=-1, le=1)] | None = None
+    r: Annotated[_Number, Field(ge=-1, le=1)] | None = None
 
 
 class Budget(Record):
@@ -104,7 +115,7 @@ class Budget(Record):
     model: str
     unit: str
     coverage: float | Rule = "auto"
-    probability: Annotated[float, Field(ge=0.5, le=0.9999)] | None = None
+    probability: Annotated[_Number, Field(ge=0.5, le=0.9999)] | None = None
     quantities: tuple[Quantity, ...] = ()
     correlations: tuple[Correlation, ...] = ()
     sensors: dict[_Symbol, AnySensor] = Field(default_factory=dict)

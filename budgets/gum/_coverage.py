@@ -16,8 +16,12 @@ __all__ = ["dof_text", "find_coverage", "percent"]
 
 # EA-4/02, S9.14 and S10.13: rows dominate when the rest is at most this part of them.
 _REST_OVER_DOMINANT = 0.3
+# A normal rest of that size costs up to 3 % of coverage; one with very few degrees of freedom costs more.
+_MOST_SHORTFALL = 0.05
 # EA-4/02, section 5: k = 2 needs ten readings behind each type A row.
 _RELIABLE_DOF = 9
+# That rule is made for k = 2. Farther out, Student's t departs much more from the normal distribution.
+_COVERED_BY_TWO = 0.9545
 
 
 def percent(probability: float) -> str:
@@ -46,10 +50,12 @@ def find_coverage(
     if budget.coverage != "auto":
         return shape.dominated(1 if budget.coverage == "rectangular" else 2)
     for count in (1, 2):
-        if shape.is_dominated(count):
+        if shape.is_dominated(count) and dof >= _RELIABLE_DOF - 1e-9:
             return shape.dominated(count)
     if math.isfinite(dof) and any(row.contribution and row.dof < _RELIABLE_DOF for row in rows):
         return _student(dof, budget.probability, _("A row has fewer than nine degrees of freedom (EA-4/02, annex E)."))
+    if math.isfinite(dof) and (budget.probability or 0) > _COVERED_BY_TWO:
+        return _student(dof, budget.probability)
     reason = _(
         "Normal distribution: neither one nor two rectangular rows dominate, and no row has fewer than nine degrees "
         "of freedom (EA-4/02, section 5)."
@@ -137,7 +143,7 @@ class _Shape:
         else:
             reason = _("Trapezoid with β = {beta}, as {first} and {second} dominate (EA-4/02, S10.13).")
         truth = _("With all rows, k = {k} covers {covered} %; the exact factor for {wanted} % is {exact}.")
-        if not self.is_dominated(count):
+        if not self.is_dominated(count) or covered < self._probability - _MOST_SHORTFALL:
             message = _(
                 "The other rows are too large for this coverage rule: k = {k} covers {covered} %, not {wanted} %."
             )

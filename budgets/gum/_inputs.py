@@ -10,7 +10,8 @@ from budgets.gum._limits import limit_terms, limit_value
 from budgets.gum._result import Result
 from budgets.gum._type_a import type_a
 from budgets.gum.model import checked_symbol
-from budgets.units import ZERO_CELSIUS_K, Unit, convert, parse_unit, parse_value, split_value
+from budgets.numbers import format_number
+from budgets.units import ZERO_CELSIUS_K, Unit, convert, is_fraction, parse_unit, parse_value, split_value
 from resources.language import _
 
 __all__ = ["DIVISORS", "Input", "difference_unit", "read_inputs"]
@@ -18,8 +19,8 @@ __all__ = ["DIVISORS", "Input", "difference_unit", "read_inputs"]
 DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 """Half-width over standard uncertainty."""
 
-_FRACTIONS = ("%", "ppm", "ppb", "‰")
 _LARGEST = 1e100
+_USUAL_K = (1, 14)  # up to Student's t for one degree of freedom
 
 
 @dataclass(slots=True)
@@ -135,6 +136,9 @@ def _add_uncertainty(entry: Input, inputs: Mapping[str, Input], warnings: list[s
         )
     if key == "expanded":
         entry.divisor = quantity.k or 1.0
+        if not _USUAL_K[0] <= entry.divisor <= _USUAL_K[1]:
+            message = _("{symbol} has k = {k}. That is the coverage factor, usually 2, and not the probability.")
+            warnings.append(message.format(symbol=quantity.symbol, k=format_number(entry.divisor)))
     elif key == "pooled":
         if entry.effective_count is None:
             raise InputError(_("pooled needs the readings or their count"))
@@ -166,20 +170,20 @@ def _stated_key(quantity: Quantity) -> str | None:
 
 
 def _amount(entry: Input, text: str, inputs: Mapping[str, Input], warnings: list[str]) -> float:
-    value, unit = split_value(text.strip().removeprefix("±"))
+    value, unit = split_value(text.strip().removeprefix("±").removeprefix("+/-"))
     if value < 0:
         raise InputError(_("must not be negative"))
-    if unit in _FRACTIONS:
+    if is_fraction(unit):
         if any(entry.unit.dimension) or entry.quantity.reading:
             return value * parse_unit(unit).factor * abs(_reading(entry, inputs, warnings))
-        if entry.value not in (0, 1) and entry.unit.name not in _FRACTIONS:
+        if entry.value not in (0, 1) and not is_fraction(entry.unit.name):
             message = _("{symbol} is a pure number, so {value} is taken as it stands. For a part of it, give a limit.")
             warnings.append(message.format(symbol=entry.quantity.symbol, value=text))
     return convert(value, unit, entry.unit.name, difference=True)
 
 
 def _limit(entry: Input, text: str, inputs: Mapping[str, Input], warnings: list[str]) -> float:
-    reading = _reading(entry, inputs, warnings) if limit_terms(text)[0] else 0.0
+    reading = _reading(entry, inputs, warnings) if limit_terms(text, entry.unit.name)[0] else 0.0
     return limit_value(text, reading, entry.unit.name)
 
 

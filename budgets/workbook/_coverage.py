@@ -106,10 +106,10 @@ def coverage_factor(frame: Frame) -> tuple[Formula | float, TextFormula | str]:
         return Formula(f"IF({frame.total('u')}=0,{normal},IF({needed.text}>0,{factor},NA()))", result.k), ""
     choices = ("normal", "rectangular", "trapezoid", "student-t")
     both = f"({first.text}+{second.text})"
-    few = f"AND(ISNUMBER({dof}),MAX({frame.span(Col.INVERSE_DOF)})>1/9)"
+    few = f"AND(ISNUMBER({dof}),OR(MAX({frame.span(Col.INVERSE_DOF)})>1/9,N({p})>0.9545))"
     test = (
-        f"IF(1-{first.text}<=0.09*{first.text},2,IF(AND({second.text}>0,1-{both}<=0.09*{both}),3,"
-        f"IF(ISERROR({dof}),NA(),IF({few},4,1))))"
+        f"IF(ISERROR({dof}),NA(),IF(AND(ISNUMBER({dof}),N({dof})<9-1E-9),4,"
+        f"IF(1-{first.text}<=0.09*{first.text},2,IF(AND({second.text}>0,1-{both}<=0.09*{both}),3,IF({few},4,1)))))"
     )
     index = choices.index(result.coverage.rule)
     choice = frame.working_cell(_("Rule that applies (EA-4/02)"), Formula(test, index + 1)).text

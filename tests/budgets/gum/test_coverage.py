@@ -88,3 +88,17 @@ def test_a_fixed_k_states_its_own_probability_and_is_doubted_with_few_readings()
     assert evaluate(added(row("a", "0", "1"), coverage=3)).probability == 0.9973
     assert "covers 95.45 %" in evaluate(added(row("a", "0", "1"), coverage=2, probability=0.99)).warnings[0]
     assert "student-t" in evaluate(added(row("a", "0", "1", dof=3), coverage=2)).warnings[0]
+
+
+def test_auto_does_not_trust_a_rectangle_of_two_degrees_of_freedom():
+    assert round(evaluate(added(row("x", half_width="1", dof=2))).k, 2) == 4.53  # EA-4/02, table E.1
+
+
+def test_auto_takes_student_for_a_high_probability():
+    assert round(evaluate(added(row("x", "0", "1", dof=9), probability=0.99)).k, 2) == 3.25  # GUM, table G.2
+
+
+def test_a_small_row_from_two_readings_spoils_a_dominant_rectangle():
+    rectangle = row("x", half_width="0.1")
+    assert "not 95 %" in evaluate(added(rectangle, row("d", "0", "0.017", dof=1))).warnings[0]
+    assert not evaluate(added(rectangle, row("d", "0", "0.017"))).warnings

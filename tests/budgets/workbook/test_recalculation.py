@@ -99,6 +99,21 @@ FOLLOWED = {
         SUM.changed(coverage="rectangular", probability=0.99),
     ),
     "auto turns rectangular": (AUTO, setting("b", STATED, 9), with_row(AUTO, "b", half_width="9 K")),
+    "auto doubts a rectangle": (
+        with_row(AUTO, "b", half_width="9 K"),
+        setting("b", "Degrees", 2),
+        with_row(AUTO, "b", half_width="9 K", dof=2),
+    ),
+    "auto at 99 %": (
+        with_row(with_row(AUTO, "c", dof=None), "a", dof=10).changed(probability=0.95),
+        setting_total("Coverage probability", 0.99),
+        with_row(with_row(AUTO, "c", dof=None), "a", dof=10).changed(probability=0.99),
+    ),
+    "reading of a limit in µΩ per Ω": (
+        with_row(LIMIT, "δR", limit="200 µΩ/Ω + 5 mΩ"),
+        setting("R", "Estimate", 300),
+        with_row(with_row(LIMIT, "δR", limit="200 µΩ/Ω + 5 mΩ"), "R", estimate="300 Ω"),
+    ),
     "auto turns trapezoid": (
         BLOCK.changed(coverage="auto"),
         setting("δt_R", STATED, 0.4),
