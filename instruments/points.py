@@ -17,6 +17,7 @@ __all__ = ["Points", "find_points"]
 _TEMPERATURE_NAME = re.compile(r"(?:t|t90|ϑ|θ)(?![a-z])|.*temp", re.IGNORECASE)
 _REFERENCE_NAME = re.compile(r"ref|standard|normal", re.IGNORECASE)
 _SIGNAL_NAME = re.compile(r"(?:r|e|emf)(?![a-z])|.*(?:resist|widerstand|signal)", re.IGNORECASE)
+_ASIDE = re.compile(r"\bset(?:[ -]?point)?\b|soll|nominal|ambient|umgebung|uncert|unsicher|^u\b(?!.*V$)", re.IGNORECASE)
 _UNIT_IN_NAME = re.compile(r"(?:^|[_ /])(°?C|°?F|K|[kKm]?(?:Ω|ohms?)|mV|[uµ]V|mA)$", re.IGNORECASE)
 _UNITS_IN_NAMES = {"c": "°C", "f": "°F", "k": "K", "kω": "kΩ", "ω": "Ω", "mv": "mV", "uv": "µV", "µv": "µV", "ma": "mA"}
 
@@ -47,6 +48,7 @@ def find_points(log: Log, temperature_column: str | None = None, signal_column: 
     )
     if len(channels) < 2 or (temperature and temperature is signal):
         raise InputError(_("needs two columns of numbers: the temperature and the signal"))
+    channels = kept if len(kept := [c for c in channels if not _ASIDE.search(f"{c.name} {c.unit}")]) > 1 else channels
     temperature = temperature or _temperature([channel for channel in channels if channel is not signal], signal)
     signal = signal or _signal([channel for channel in channels if channel is not temperature])
     unit = _signal_unit(signal)

@@ -1,12 +1,12 @@
 """``icepoint fit``: a curve through a table of calibration points."""
 
 import argparse
-import sys
+import os
 from pathlib import Path
 
-from app.commands._log_arguments import add_log_arguments, read_log_argument
+from app.commands._log_arguments import add_log_arguments, print_warnings, read_log_argument
 from app.commands._output import print_json, print_table
-from budgets.errors import InputError
+from budgets.errors import InputError, placed
 from budgets.exhibits import Table, cell_text
 from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, interpolated_table, write_sensor
 from budgets.units import parse_value
@@ -42,27 +42,34 @@ def run(arguments: argparse.Namespace) -> int:
         if getattr(arguments, option) is not None and arguments.kind != kind:
             raise InputError(_("--{option} applies only to {kind}").format(option=option.replace("_", "-"), kind=kind))
     log = read_log_argument(arguments)
-    if arguments.out and arguments.out.exists() and arguments.out.samefile(arguments.file):
+    if arguments.out and os.path.exists(arguments.out) and arguments.out.samefile(arguments.file):
         raise InputError(_("{file}: the sensor file would replace the points").format(file=arguments.out))
+    with placed("--r-tpw"):
+        r_tpw = None if arguments.r_tpw is None else parse_value(arguments.r_tpw, "Ω")
     try:
         points = find_points(log, arguments.temperature, arguments.signal)
-        fit = _fit(points, arguments)
+        fit = _fit(points, arguments, r_tpw)
     except InputError as error:
         raise InputError(f"{arguments.file}: {str(error).removeprefix(f'{arguments.file}: ')}") from error
-    table = interpolated_table(fit.sensor, parse_value(arguments.table, "K")) if arguments.table else None
+    with placed("--table"):
+        table = interpolated_table(fit.sensor, parse_value(arguments.table, "K")) if arguments.table else None
     if arguments.out:
         write_sensor(arguments.out, fit.sensor)
     warnings = [*points.warnings, *fit.warnings]
+    is_in_doubt = len(log.channels) > 2 or points.unit == "°C"
+    if is_in_doubt and not (arguments.temperature and arguments.signal):
+        message = _("{temperature} was taken for the temperature and {signal} for the signal.")
+        warnings.insert(0, message.format(temperature=points.temperature_column, signal=points.signal_column))
     if arguments.json:
-        print_json(_document(fit, table, [*log.warnings, *warnings]))
-        return 0
-    _print(points, fit, table)
-    for warning in warnings:
-        print(_("warning: {text}").format(text=warning), file=sys.stderr)
+        print_warnings(log)
+        print_json(_document(points, fit, table, [*log.warnings, *warnings]))
+    else:
+        _print(points, fit, table)
+        print_warnings(log, *warnings)
     return 0
 
 
-def _fit(points: Points, arguments: argparse.Namespace) -> CurveFit:
+def _fit(points: Points, arguments: argparse.Namespace, r_tpw: float | None) -> CurveFit:
     return fit_curve(
         arguments.kind,
         points.t_c,
@@ -70,11 +77,11 @@ def _fit(points: Points, arguments: argparse.Namespace) -> CurveFit:
         unit=points.unit,
         degree=2 if arguments.degree is None else arguments.degree,
         subranges=arguments.subrange or (),
-        r_tpw=None if arguments.r_tpw is None else parse_value(arguments.r_tpw, "Ω"),
+        r_tpw=r_tpw,
     )
 
 
-def _document(fit: CurveFit, table: Table | None, warnings: list[str]) -> dict[str, object]:
+def _document(points: Points, fit: CurveFit, table: Table | None, warnings: list[str]) -> dict[str, object]:
     return {
         "kind": fit.sensor.kind,
         "coefficients": fit.coefficients,
@@ -83,6 +90,8 @@ def _document(fit: CurveFit, table: Table | None, warnings: list[str]) -> dict[s
         "temperatures": fit.t_c,
         "signals": fit.signal,
         "unit": fit.sensor.unit,
+        "temperature_column": points.temperature_column,
+        "signal_column": points.signal_column,
         "range": fit.sensor.range_c,
         "table": table and [[float(cell) for cell in row] for row in table.rows],
         "warnings": warnings,

@@ -2,7 +2,7 @@
 
 import argparse
 
-from app.commands._log_arguments import add_log_arguments, read_log_argument
+from app.commands._log_arguments import add_log_arguments, print_warnings, read_log_argument
 from app.commands._output import print_json, print_table
 from budgets.numbers import format_number
 from instruments.logs import Log
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Read the log and describe it."""
     log = read_log_argument(arguments)
+    print_warnings(log)
     if arguments.json:
         print_json(_document(log))
     else:

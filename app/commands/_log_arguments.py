@@ -9,7 +9,7 @@ from budgets.errors import InputError
 from instruments.logs import AmbiguousLogError, Log, LogOptions, LogQuestion, read_log
 from resources.language import N_, _
 
-__all__ = ["add_log_arguments", "read_log_argument"]
+__all__ = ["add_log_arguments", "print_warnings", "read_log_argument"]
 
 # Each field of LogOptions: its flag, the name of its value unless it has choices, and its help.
 _FLAGS = {
@@ -40,14 +40,17 @@ def add_log_arguments(parser: argparse.ArgumentParser, *, times: bool = True) ->
 
 
 def read_log_argument(arguments: argparse.Namespace) -> Log:
-    """Read the log, and print its warnings on standard error. A question comes with the flags that answer it."""
+    """Read the log. A question comes with the flags that answer it."""
     try:
-        log = read_log(arguments.file, _options(arguments))
+        return read_log(arguments.file, _options(arguments))
     except AmbiguousLogError as error:
         raise InputError(f"{arguments.file}: {_with_flags(error.question)}") from error
-    for warning in (*log.warnings, *([_with_flags(log.question)] if log.question else [])):
+
+
+def print_warnings(log: Log, *more: str) -> None:
+    """Print the log's warnings on standard error. Call it once nothing can be refused, since a refusal is one line."""
+    for warning in (*log.warnings, *([_with_flags(log.question)] if log.question else []), *more):
         print(_("warning: {text}").format(text=warning), file=sys.stderr)
-    return log
 
 
 def _options(arguments: argparse.Namespace) -> LogOptions:

@@ -4,9 +4,9 @@ import argparse
 
 import numpy as np
 
-from app.commands._log_arguments import add_log_arguments, read_log_argument
+from app.commands._log_arguments import add_log_arguments, print_warnings, read_log_argument
 from app.commands._output import print_json, print_table
-from budgets.errors import InputError, placed
+from budgets.errors import InputError
 from budgets.numbers import format_number
 from budgets.units import convert, split_value
 from instruments.logs import LogChannel
@@ -30,9 +30,9 @@ def run(arguments: argparse.Namespace) -> int:
     tolerance_k = default_tolerance_k() if arguments.tolerance is None else _tolerance_k(arguments.tolerance)
     log = read_log_argument(arguments)
     if not log.has_times:
-        raise InputError(
-            _("{file}: has no times; give the time from row to row with --interval").format(file=arguments.file)
-        )
+        message = _("{file}: has no times; name their column with --time-column, or give --interval.")
+        raise InputError(" ".join((message.format(file=arguments.file), *log.warnings[:1])))
+    print_warnings(log)
     stable_at: dict[str, float | None] = {}
     for scan in _scans([channel for channel in log.channels if channel.may_be_temperature]):
         times_s = np.max([channel.times_s for channel in scan], axis=0)
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
             {"name": channel.name, "stable_at": stable_at.get(channel.name), "judged": channel.name in stable_at}
             for channel in log.channels
         ]
-        print_json({"tolerance": tolerance_k, "channels": channels})
+        print_json({"tolerance": tolerance_k, "channels": channels, "warnings": log.warnings})
     else:
         print(_("Tolerance: {tolerance} mK").format(tolerance=format_number(1000 * tolerance_k)))
         rows = ([channel.name, _outcome(channel, stable_at.get(channel.name))] for channel in log.channels)
@@ -54,10 +54,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _tolerance_k(text: str) -> float:
     """A bare number is refused: 10 could mean K or mK."""
-    with placed("--tolerance"):
+    try:
         tolerance_k = convert(*split_value(text), "K", difference=True)
-    if tolerance_k <= 0:
-        raise InputError(_("--tolerance: must be greater than 0"))
+        GateSettings.checked({"tolerance_k": tolerance_k})
+    except InputError as error:
+        raise InputError(f"--tolerance: {str(error).removeprefix('tolerance_k: ')}") from error
     return tolerance_k
 
 

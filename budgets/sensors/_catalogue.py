@@ -96,19 +96,30 @@ def write_sensor(path: Path, sensor: Sensor) -> None:
 
 
 def _sensor(values: dict[str, Any]) -> AnySensor:
-    if (version := values.pop("format", _FORMAT)) != _FORMAT:
+    values = _in_lower_case(values)
+    if (version := values.pop("format", _FORMAT)) not in (_FORMAT, str(_FORMAT)):
         raise InputError(
             _("format: this release reads sensor files of format {known}, not {found}").format(
                 known=_FORMAT, found=repr(version)
             )
         )
-    kind = values.get("kind")
-    if not isinstance(kind, str) or kind not in _KINDS:
+    kind = values["kind"] = str(values.get("kind")).strip().lower().replace("its-90", "its90")
+    if kind not in _KINDS:
         raise InputError(_("kind: must be one of {kinds}").format(kinds=", ".join(_KINDS)))
     if kind == "cvd" and values.keys() & {"alpha", "delta", "beta"}:
         values = _with_a_b_c(values)
+    if isinstance(values.get("type"), str):
+        values["type"] = values["type"].upper()
+    if isinstance(parts := values.get("subrange"), list):
+        values["subrange"] = [_in_lower_case(part) if isinstance(part, dict) else part for part in parts]
     sensor: AnySensor = _KINDS[kind].checked(values)
     return sensor
+
+
+def _in_lower_case(values: dict[str, Any]) -> dict[str, Any]:
+    """Certificates write R0, A and B. A key that is there in both cases stays, and is refused as unknown."""
+    lower = {key.lower(): value for key, value in values.items()}
+    return lower if len(lower) == len(values) else values
 
 
 def _with_a_b_c(values: dict[str, Any]) -> dict[str, Any]:

@@ -125,6 +125,8 @@ class Sensor(Record):
                     "check their signs and exponents, and the range"
                 ).format(low=format_number(self.range_c[0]), high=format_number(self.range_c[1]))
             )
+        if self.unit == "Ω" and min(self.signal(self.range_c[0]), self.signal(self.range_c[1])) < 0:
+            raise ValueError(_("these coefficients give a negative resistance; check their signs and exponents"))
         return self
 
     def _in_range(self, result: Any, given: Any, unit: str | None) -> Any:
