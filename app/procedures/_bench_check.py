@@ -93,6 +93,10 @@ def _wiring_findings(job: Job, channels: Sequence[Channel]) -> Iterator[Finding]
             fetched[instrument.uid].append(channel)
     for uid, own in fetched.items():
         if (profile := profiles().get(job.bench.links[uid].profile)) and profile.role == "readout":
+            if len(profile.channels) > 1 and (blank := [each.name for each in own if not each.input.strip()]):
+                text = _("{item}: enter its channel on {instrument}.")
+                yield from (Finding("stop", text.format(item=name, instrument=items[uid].label)) for name in blank)
+                continue
             try:
                 check_channels(profile, [channel.setup for channel in own])
             except InputError as error:
