@@ -102,7 +102,7 @@ def test_the_wheel_zooms_both_plots(plot):
 
 def test_the_keys_pan_zoom_and_go_back_to_live(plot, qtbot):
     def press(key):
-        qtbot.keyClick(plot.focusProxy(), key)
+        qtbot.keyClick(plot._canvas, key)
         return ranges(plot)[0]
 
     live = ranges(plot)[0]
@@ -212,3 +212,12 @@ def test_channels_of_one_colour_are_not_joined_and_are_switched_one_by_one(plot)
     plot.findChild(QListWidget).item(1).setCheckState(Qt.CheckState.Unchecked)
     plot.redraw()
     assert lines(plot._upper, 1).tolist() == [[0, 9, 5, 9]]
+
+
+def test_tab_goes_through_the_legend_and_the_buttons_to_the_plot(plot):
+    plot._legend.setFocus()
+    reached = []
+    for _stop in range(3):
+        plot.focusNextChild()
+        reached.append(plot.focusWidget())
+    assert reached == [plot._all_button, plot._live_button, plot._canvas]

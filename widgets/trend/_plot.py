@@ -204,7 +204,6 @@ class TrendPlot(QWidget):
         self._canvas.setMinimumHeight(140)
         self._canvas.setAccessibleName(_("Trend"))
         self._canvas.setAccessibleDescription(_("Arrow keys pan, + and − zoom, Home shows all, End goes back to live."))
-        self.setFocusProxy(self._canvas)
         self._canvas.ci.setContentsMargins(2, 6, 8, 2)
         self._upper, self._lower = Pane(labelled=True), Pane(labelled=False)
         self._caption = pg.TextItem(_("Device − reference"))
