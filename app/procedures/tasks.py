@@ -129,6 +129,8 @@ class Task:
     averaging_s: float | None = None
     typed_readings: int | None = None
     """These two replace the job's settings."""
+    is_paced: bool = False
+    """Whether typed readings are spread over the averaging time even where nothing is fetched beside them."""
     only_for: tuple[str, ...] = ()
     """The uids of the devices whose results need it, where the others can do without."""
 

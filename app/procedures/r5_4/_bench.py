@@ -35,6 +35,9 @@ def _check(data: JobData) -> list[Finding]:
         return [Finding("stop", _("{item} must be a resistance thermometer.").format(item=others[0].label))]
     if blocks := [block for block in job.devices if wired[block.uid].instrument not in ("", block.uid)]:
         return [Finding("stop", _("{item} is read on its own display.").format(item=blocks[0].label))]
+    if not any(item.role == "readout" for item in job.bench.equipment):
+        text = _("Put the meter or bridge that reads {item} on the bench.")
+        return [Finding("stop", text.format(item=standard.label))]
     reference_rows(standard)
     reference_readout_rows(job, standard, wired[standard.uid], sum(standard.sensor.range_c) / 2)
     return [Finding("good", _("The equipment has all figures that the budgets need."))]

@@ -54,12 +54,9 @@ def _method(data: JobData) -> str:
 
 
 def _tasks(data: JobData, t_c: float) -> list[Task]:
+    duration_s, count = data.job.inputs(Stability).duration_s, _FEWEST_READINGS + 1
     task = set_up_of(data).task("stability", "record", _("in time"), t_c)
-    task = replace(task, averaging_s=data.job.inputs(Stability).duration_s, typed_readings=_FEWEST_READINGS + 1)
-    if task.channels[0].by == "typed":
-        sentence = _("Spread the readings evenly over {minutes} min.").format(minutes=_minutes(data))
-        task = replace(task, setup=f"{task.setup} {sentence}")
-    return [task]
+    return [replace(task, averaging_s=duration_s, typed_readings=count, is_paced=True)]
 
 
 def _readings(data: JobData, t_c: float) -> Readings:

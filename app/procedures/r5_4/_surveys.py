@@ -217,6 +217,7 @@ class Effect:
         elif not text and survey.typed:
             text = _("Not measured in this calibration. The figures come from: {source}").format(source=survey.source)
         elif not text:
-            temperatures = "; ".join(map(celsius, self.measured_at_c(data)))
+            tasks = (task for t_c in self.measured_at_c(data) for task in self.tasks(data, t_c))
+            temperatures = "; ".join(dict.fromkeys(celsius(task.setpoint_c or 0.0) for task in tasks))
             text = " ".join((_("Measured at {temperatures}.").format(temperatures=temperatures), self.method(data)))
         return [Note(_(self.name), text)]

@@ -191,7 +191,8 @@ class Measurement:
         """Scan until the time is up and every display has been read. Return why the average is void, if it is."""
         clock = self._run.clock
         rounds = self._typed_rounds()
-        duration_s = self._scans.averaging_s if any(channel.by != "typed" for channel in self._task.channels) else 0.0
+        is_timed = self._task.is_paced or any(channel.by != "typed" for channel in self._task.channels)
+        duration_s = self._scans.averaging_s if is_timed else 0.0
         asked = 0
         while True:
             verdict = watch.add(self._scans.cycle(keep=True))

@@ -8,6 +8,7 @@ from app.procedures.job import RunSettings
 from app.procedures.job_data import JobData
 from app.procedures.r5_4 import Points
 from app.procedures.r5_4._series import Hysteresis
+from app.procedures.r5_4._stability import Stability
 from app.procedures.runner import Controls, Runner, run_unattended
 from app.reports.certificate import missing
 from budgets.exhibits import Chart
@@ -64,6 +65,19 @@ def test_a_block_that_is_dialled_and_read_by_hand_with_one_thermometer():
     assert_recovered(data, bench.world)
     # The thick standard loses heat when it is raised, which adds to the profile.
     assert -HIDDEN.axial_k < stated(calibration(data).points[0])["δt_B"] < -HIDDEN.axial_k + 0.15
+
+
+def test_a_typed_standard_is_asked_for_all_through_the_record():
+    with demo_named("r5-4-block").serving() as (job, _bench):
+        standard = job.bench.equipment[0]
+        wiring = job.bench.wiring | {standard.uid: job.bench.wiring[standard.uid].changed(by="typed")}
+        job = job.changed(bench=job.bench.changed(wiring=wiring))
+        for answer in (Points(temperatures_c=(100,)), *typed_surveys(100, but=[Stability])):
+            job = job.with_inputs(answer)
+        data = run_unattended(JobData(job), MemoryLogbook())
+    [record] = (task for task in data.plan if task.step == "stability")
+    times_s = data.readings(record, standard.uid).times_s
+    assert times_s - times_s[0] == pytest.approx(range(0, 1801, 180), abs=20)
 
 
 def test_a_falling_series_that_was_stopped_goes_on_from_above():

@@ -244,3 +244,12 @@ def test_a_sensor_s_class_is_no_limit_for_a_block():
     data = finish(desk(*typed_surveys(180), Conformity(specification=Specification(tolerance="B-wire"))))
     assert "The classes are for sensors" in still_open(data)
     assert calibration(data).points[0].assessment is None
+
+
+def test_a_bench_without_a_readout_says_so():
+    assert "Put the meter or bridge" in findings(desk(equipment=(STANDARD,)), "bench", "stop")
+
+
+def test_the_certificate_claims_no_hysteresis_measurement_at_a_limit():
+    notes = dict(calibration(finish(series(points_c=(50, 200, 650)), loop)).conditions)
+    assert notes["Hysteresis"].startswith("Measured at 50 °C; 200 °C.")
