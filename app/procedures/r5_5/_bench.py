@@ -66,7 +66,8 @@ def _check_range(job: Job, device: Instrument, span: Range) -> Iterator[Finding]
     try:
         standard_rows(standard, signal, unit)
     except InputError as error:
-        yield Finding("open", f"{str(error).rstrip('.')} ({unit}).")
+        text = str(error).rstrip(".")
+        yield Finding("open", f"{text}." if unit in text.split() else f"{text} ({unit}).")
 
 
 def _check(data: JobData) -> list[Finding]:

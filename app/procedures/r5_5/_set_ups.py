@@ -69,6 +69,10 @@ def _check_range(data: JobData, device: Instrument, span: Range) -> Iterator[Fin
     yield from results.problems
     if not results.points:
         return
+    attempts = (data.measured(task.key) for task in range_tasks(data, device, span))
+    if any(attempt and attempt.opened_by == "log" for attempt in attempts):
+        text = _("{item}: a log does not show the source. The results hold only if it had the settings in the table.")
+        yield Finding("warning", text.format(item=device.label), device.uid)
     if abs((worst := max(results.points, key=lambda point: abs(point.deviation))).deviation) > _SUSPECT_K:
         text = _("{point}: it is off by {deviation}. Check the sensor type and the number of wires.")
         if span.is_thermocouple:

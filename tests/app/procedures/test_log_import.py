@@ -24,6 +24,7 @@ from resources.language import LANGUAGES, using_language
 from tests.app.procedures.helpers import MemoryLogbook
 from tests.app.procedures.log_files import HOUR_S, START_S, block, probe_c, pt100_ohm, usual_log, write_log
 from tests.app.procedures.r5_1.desk import desk, device, note, result, rows_at, run_through, still_open
+from tests.app.procedures.r5_5.benches import job_for, span
 
 TRUE_K = [0.1, 0.2, 0.3]
 
@@ -314,3 +315,26 @@ def test_a_real_air_bath_settles_after_its_ramp(shared):
     assert low.span is None
     assert high.mean_c == pytest.approx(35, abs=0.01)
     assert high.span.start_s > log.start_unix_s() + 1306  # the set-point arrives at 11:32:56
+
+
+def test_an_indicator_from_a_file_is_warned_that_the_source_is_not_in_it(tmp_path):
+    times_s, t_c = block((100, 300))
+    data = JobData(job_for("indicator", [span("pt100", 2, (100, 300))]))
+    data = imported(data, write_log(tmp_path / "run.csv", START_S + times_s, {"Device (°C)": t_c + 0.2})).data
+    assert deviations_k(data) == pytest.approx([0.2, 0.2], abs=0.02)
+    assert any("does not show the source" in finding.text for finding in result(data).findings)
+
+
+def test_a_meter_is_matched_from_a_file_with_spans_set_by_hand(tmp_path):
+    """The lab note, table 14."""
+    job = demo_named("meter-matching").job
+    data = JobData(job.without_device(job.devices[1].uid))
+    means = {"Reference meter (Ohm)": (999.797561, 1099.987622), "Meter 1 (Ohm)": (999.86693, 1100.05961)}
+    columns = {name: np.repeat(ohms, 400) for name, ohms in means.items()}
+    draft = imported(data, write_log(tmp_path / "run.csv", START_S + 10.0 * np.arange(800), columns))
+    assert hours(draft) == [None] * 4
+    for task, start_s in zip(draft.tasks, START_S + np.array([0, 2000, 4000, 6000]), strict=True):
+        draft = draft.with_span(task.key, (start_s, start_s + 1900))
+    k0, k1 = (case.result.value for case in result(draft.data).further_cases)
+    assert (k0, k1) == (pytest.approx(-0.04323, abs=1e-4), pytest.approx(0.99997386, abs=1e-7))
+    assert not result(draft.data).findings
