@@ -1,7 +1,10 @@
 """Opens a database: refuses what is not ours to touch, and backs an older one up before it is migrated."""
 
 import contextlib
+import time
 from pathlib import Path
+
+import sqlalchemy as sql
 
 from app.records._copying import write_backup
 from app.records._formats import check_whole, format_of, looking_at, migrate, spare_path
@@ -15,6 +18,9 @@ from resources.folders import data_folder
 from resources.language import _
 
 __all__ = ["bench_folder", "close_store", "lab_file", "open_file", "open_server"]
+
+_WRITE_AHEAD = "PRAGMA journal_mode=WAL"
+_TRIES, _BETWEEN_TRIES_S = 40, 0.05
 
 
 def lab_file() -> Path:
@@ -50,8 +56,7 @@ def open_file(path: Path) -> Store:
         if found:
             unseal(store)
         _bring_up_to_date(store, found, path.parent / "backups")
-        with store.explaining(), store.engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode=WAL")
+        _use_write_ahead_log(store)
         on_failure.pop_all()
     return store
 
@@ -83,6 +88,17 @@ def _bring_up_to_date(store: Store, found: int, backups: Path) -> None:
         write_backup(store, spare_path(backups, f"format-{found}"))
     if found < FORMAT:
         migrate(store)
+
+
+def _use_write_ahead_log(store: Store) -> None:
+    """For this change SQLite does not wait for another program that is opening the same new file."""
+    with store.explaining(), store.engine.connect() as connection:
+        for _try in range(_TRIES):
+            with contextlib.suppress(sql.exc.OperationalError):
+                connection.exec_driver_sql(_WRITE_AHEAD)
+                return
+            time.sleep(_BETWEEN_TRIES_S)
+        connection.exec_driver_sql(_WRITE_AHEAD)
 
 
 def _stamp_file(path: Path) -> Path:

@@ -156,8 +156,7 @@ class MainWindow(QMainWindow):
         super().paintEvent(event)
         if not self._painted:
             self._painted = True
-            QTimer.singleShot(0, self, self.jobs.list_recent)
-            QTimer.singleShot(0, self, self.jobs.offer_to_resume)
+            QTimer.singleShot(0, self, self._look_into_database)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         try:
@@ -183,6 +182,11 @@ class MainWindow(QMainWindow):
     def _stop_runs(self) -> None:
         for document in self._documents():
             getattr(document, "shut_down", lambda: None)()
+
+    def _look_into_database(self) -> None:
+        if self.isVisible():  # else it was closed at once, and nobody would close the database
+            self.jobs.list_recent()
+            self.jobs.offer_to_resume()
 
     def _documents(self) -> list[QWidget]:
         return [document for index in range(1, self.tabs.count()) if (document := self.tabs.widget(index))]

@@ -3,6 +3,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -114,3 +115,15 @@ def test_a_record_that_cannot_be_read_is_refused_in_one_line(benches):
     benches.execute("""UPDATE jobs SET content = replace(content, '"sample":', '"unheard_of":')""")
     with pytest.raises(InputError, match=r"newer Icepoint .Job unheard_of"):
         database.load(job.uid)
+
+
+def test_a_new_file_that_another_program_is_just_opening_is_waited_for(tmp_path, monkeypatch):
+    path = tmp_path / "lab.sqlite"
+    open_database(path).close()
+    with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as other:
+        other.execute("PRAGMA journal_mode=DELETE")
+        other.execute("BEGIN IMMEDIATE")
+        monkeypatch.setattr(_opening, "time", SimpleNamespace(sleep=lambda seconds: other.rollback()))
+        with contextlib.closing(open_database(path)) as database:
+            assert database.jobs() == []
+        assert not other.in_transaction
