@@ -28,7 +28,7 @@ from resources.language import _
 from widgets.buttons import PrimaryButton
 from widgets.labels import TextLabel
 from widgets.right_of_way import right_of_way
-from widgets.stability_panel import StabilityPanel
+from widgets.stability_panel import PanelState, StabilityPanel
 
 if TYPE_CHECKING:
     from app.window._import_view import ImportView
@@ -368,9 +368,12 @@ class JobView(QWidget):
         self._last_end = end
         self.question.ask(None)
         bad = end.outcome == "fault" or bool(end.alarms)
-        self.panel.show_state(
-            "fault" if bad else "done" if end.outcome == "finished" else "idle", " ".join((end.text, *end.alarms))
-        )
+        job = self.session.job
+        by_hand = not any(item.role != "readout" for uid, item in job.items.items() if uid in job.bench.links)
+        state: PanelState = "done" if end.outcome == "finished" else "idle"
+        if bad:  # a source that is worked by hand always has to be turned down by hand
+            state = "waiting" if by_hand and end.outcome != "fault" else "fault"
+        self.panel.show_state(state, " ".join((end.text, *end.alarms)))
         QApplication.alert(self.window())
         QApplication.beep()
         if not self.isVisible():

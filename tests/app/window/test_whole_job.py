@@ -9,6 +9,7 @@ from app.procedures.bench import Wire
 from app.procedures.catalogue import demo_titles
 from app.procedures.evaluation import calibration_of
 from app.procedures.r5_1._points import Points
+from app.procedures.runner import RunEnd
 from instruments.simulator import SimulatedBench, sample_scenario
 from tests.widgets.budget_editor.conftest import User as Editing
 from widgets.form import Form, RecordTable
@@ -190,3 +191,14 @@ def test_displays_are_typed_in_at_a_prompt(user):
     user.until(lambda: not view.session.running)
     data = view.session.data
     assert list(data.readings(data.plan[1], uid).signals) == pytest.approx([138.60, 138.61, 138.62])
+
+
+@pytest.mark.parametrize(("connected", "word"), [(True, "FAULT"), (False, "YOUR TURN")])
+def test_a_block_left_hot_is_a_fault_unless_it_is_worked_by_hand(user, connected, word):
+    user.open_demo("dry-block")
+    session, job = user.view.session, user.view.session.job
+    links = {uid: link for uid, link in job.bench.links.items() if connected or job.items[uid].role == "readout"}
+    session.edit(job.changed(bench=job.bench.changed(links=links)))
+    session.run.ended.emit(RunEnd("finished", "Finished.", ("Set Block to 25 °C by hand.",)))
+    assert user.view.panel.text().startswith(word)
+    assert "by hand" in user.messages()[0].text()
