@@ -28,8 +28,9 @@ def lowered_notes(calibration: Calibration) -> list[Note]:
     for case in calibration.cases:
         if case.result.budget != case.generated:
             now = {row.symbol: abs(row.contribution) for row in case.result.rows}
+            chained = {row.symbol for row in case.result.rows if row.source and row.quantity.enabled}
             for row in evaluate(case.generated).rows:
-                is_quoted = row.quantity.origin != "register" and not row.source
+                is_quoted = row.quantity.origin != "register" and row.symbol not in chained
                 if is_quoted and now.get(row.symbol, 0.0) < 0.99 * abs(row.contribution):
                     places.setdefault(row.quantity.name or row.symbol, []).append(case.title)
     text = _("The contribution “{name}” was lowered or taken out by hand. This applies to: {results}.")

@@ -37,8 +37,8 @@ class BudgetEdit(Record):
     """What the measured rows among ``rows`` held. New readings end the edit of such a row."""
 
     def reaches(self, device: str, case: str) -> bool:
-        """Tell whether it applies to a device's budget."""
-        return self.device in ("", device) and self.case in ("", case)
+        """Tell whether it applies to a device's budget. A variant of a budget, with the key "case/…", follows it."""
+        return self.device in ("", device) and (self.case in ("", case) or case.startswith(f"{self.case}/"))
 
 
 def edited(generated: Budget, edits: Sequence[BudgetEdit], device: str, case: str) -> Budget:

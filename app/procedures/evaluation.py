@@ -188,13 +188,25 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     findings += coverage_findings(calibration)
     statements = (
         *calibration.statements,
-        *lowered_notes(calibration),
+        *lowered_notes(_with_steps(calibration)),
         *overwritten_notes(calibration),
         *_scope_notes(data, calibration),
     )
     return replace(
         calibration, conditions=_merged(conditions), statements=statements, findings=tuple(dict.fromkeys(findings))
     )
+
+
+def _with_steps(calibration: Calibration) -> Calibration:
+    """Count a chained step that was edited, such as the reference temperature, as one more budget of its point."""
+    steps = []
+    for case in calibration.cases:
+        generated = {row.symbol: row.budget for row in case.generated.quantities}
+        for row in case.result.rows:
+            if row.source and (step := generated.get(row.symbol)) and step != row.source.budget:
+                title = f"{case.title} ({row.quantity.name or row.symbol})"
+                steps.append(replace(case, title=title, generated=step, result=row.source))
+    return replace(calibration, further_cases=(*calibration.further_cases, *steps))
 
 
 def _own_findings(data: JobData, state: StepState, device: Device) -> list[Finding]:

@@ -1,6 +1,7 @@
 """Clause 10: all that is reported of one device."""
 
 import contextlib
+import math
 from collections.abc import Iterator, Sequence
 
 from app.procedures.findings import Finding, Note
@@ -20,6 +21,7 @@ from resources.language import _
 __all__ = ["calibration"]
 
 _SUSPECT_K = 5.0
+_NOISE_K = 1e-9
 
 
 def calibration(data: JobData, device: Thermometer) -> Calibration:
@@ -72,14 +74,28 @@ def _statements(data: JobData, device: Thermometer) -> Iterator[Note]:
 
 def _warnings(data: JobData, device: Thermometer, points: Sequence[Point], in_k: Sequence[Case]) -> Iterator[Finding]:
     target_k = data.job.order.target_u_k
-    if points and (worst := max(points, key=lambda point: point.expanded_k)).expanded_k > target_k:
+    if points and (worst := max(points, key=lambda point: point.expanded_k)).expanded_k > target_k + _NOISE_K:
         text = _("{point}: U is {found}, more than the target of {target}.")
         figures = {"found": kelvin(worst.expanded_k), "target": kelvin(target_k)}
         yield Finding("warning", text.format(point=worst.case.title, **figures), device.uid)
     if points and abs((worst := max(points, key=lambda point: abs(point.deviation_k))).deviation_k) > _SUSPECT_K:
         text = _("{point}: it is off by {deviation}. Check its channel, its wires and its nominal curve.")
         yield Finding("warning", text.format(point=worst.case.title, deviation=kelvin(worst.deviation_k)), device.uid)
+    if moved := [point.case.title for point in points if _has_another_curve(point)]:
+        text = _("{point}: the nominal curve was changed in the budget. Undo that, and change it under Inspection.")
+        yield Finding("open", text.format(point=moved[0]), device.uid)
+        return
     for point, case in zip(points, in_k, strict=False):
         if abs(case.result.U - point.expanded_k) + abs(case.result.value - point.deviation_k) > 1e-6:
             text = _("{point} was edited apart from the budget in mA, on which the certificate rests. Edit that one.")
             yield Finding("open", text.format(point=case.title), device.uid)
+
+
+def _has_another_curve(point: Point) -> bool:
+    """The certificate names the device's nominal curve, and its readings are the deviations added to that."""
+    result, generated = point.case.result, point.case.generated
+    before, now = (
+        (budget.sensors, {row.symbol: row.estimate for row in budget.quantities if row.symbol in ("I_0", "T_0")})
+        for budget in (generated, result.budget)
+    )
+    return before != now or not math.isclose(abs(result.slope or point.u_per_k), point.u_per_k, rel_tol=1e-6)

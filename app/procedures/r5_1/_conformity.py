@@ -1,6 +1,7 @@
 """Clause 10: a statement of conformity, where the customer asks for one."""
 
 import contextlib
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -18,7 +19,7 @@ from app.procedures.r5_1._results import results_of
 from app.procedures.r5_1._thermometer import Thermometer
 from app.procedures.results import Point
 from app.procedures.wording import celsius
-from budgets.conformity import Outcome, Specification, overall, tolerance_choices
+from budgets.conformity import Assessment, Outcome, Specification, overall, tolerance_choices
 from budgets.errors import InputError
 from budgets.exhibits import Cell, Column, Table
 from budgets.fields import Ask
@@ -51,13 +52,7 @@ def assessed(data: JobData, device: Thermometer, points: Sequence[Point]) -> tup
     """Return the points with their verdicts, if conformity is stated."""
     if (specification := _specification(data, device)) is None:
         return tuple(points)
-    return tuple(
-        replace(
-            each,
-            assessment=specification.assess(each.reference_c, each.deviation_k, each.expanded_k, each.case.result.k),
-        )
-        for each in points
-    )
+    return tuple(replace(each, assessment=_assessment(specification, each)) for each in points)
 
 
 def conformity_table(data: JobData, points: Sequence[Point]) -> Table:
@@ -106,6 +101,23 @@ def conformity_statements(data: JobData, device: Thermometer) -> list[Note]:
     return [Note(_("Conformity"), text) for text in texts]
 
 
+def _assessment(specification: Specification, point: Point) -> Assessment:
+    """Where k is Student's, the probability is too: the tails of a normal distribution would be far too thin."""
+    result = point.case.result
+    found = specification.assess(point.reference_c, point.deviation_k, point.expanded_k, result.k)
+    if found.probability is None or result.coverage.rule != "student-t" or not math.isfinite(result.dof):
+        return found
+    from scipy.special import stdtr
+
+    dof, u_k = max(1, math.floor(result.dof * (1 + 1e-9))), point.expanded_k / result.k
+    limits_k = (
+        -math.inf if found.lower_k is None else found.lower_k,
+        math.inf if found.upper_k is None else found.upper_k,
+    )
+    below, within = (float(stdtr(dof, (limit_k - point.deviation_k) / u_k)) for limit_k in limits_k)
+    return replace(found, probability=within - below)
+
+
 def _percent(probability: float) -> Cell:
     """A normal distribution never gives certainty."""
     if 0.001 <= probability <= 0.999:
@@ -119,7 +131,8 @@ def _has_standard_curve(device: Thermometer) -> bool:
     assert isinstance(standard, CallendarVanDusen)
     if not isinstance(sensor, CallendarVanDusen):
         return False
-    return (sensor.r0, sensor.a, sensor.b) == (float(f"{sensor.r0:.2g}"), standard.a, standard.b)
+    nominal = float(f"{sensor.r0:.2g}"), standard.a, standard.b
+    return (sensor.r0, sensor.a, sensor.b) == nominal and sensor.c in (None, standard.c)
 
 
 def _specification(data: JobData, device: Thermometer) -> Specification | None:

@@ -15,9 +15,9 @@ from app.procedures.r5_1._measuring import each_device
 from app.procedures.r5_1._results import results_of, valid_range_c
 from app.procedures.r5_1._stations import stations
 from app.procedures.r5_1._thermometer import Thermometer
-from app.procedures.results import Case, evaluate_case
+from app.procedures.results import Case, Point, evaluate_case
 from app.procedures.steps import Step
-from app.procedures.wording import celsius, in_mk
+from app.procedures.wording import celsius, in_mk, kelvin
 from budgets.errors import InputError
 from budgets.exhibits import Column, Exhibit, Table
 from budgets.fields import Ask
@@ -25,12 +25,14 @@ from budgets.guidelines import r5_1
 from budgets.guidelines.rows import rectangular_row
 from budgets.gum import Quantity
 from budgets.numbers import format_decimal, format_number
-from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, interpolated_table, residual_chart
+from budgets.sensors import FIT_KINDS, CurveFit, Polynomial, fit_curve, interpolated_table, residual_chart
 from resources.language import N_, _
 
 __all__ = ["CURVE", "Fitting", "fitted"]
 
 _MOST_PLOTTED = 8
+_PRINTED_DIGITS = 10
+_MOST_ROUNDING = 0.01  # of the least U
 
 
 class Fitting(Inputs):
@@ -108,14 +110,34 @@ def _fit(data: JobData, device: Thermometer, t_c: list[float], signals: list[flo
     return fit
 
 
+def _require_printable(fit: CurveFit, expanded_k: float) -> None:
+    """Far from 0 °C the terms of a high degree cancel, so that the curve lies in digits that are not printed."""
+    if not isinstance(curve := fit.sensor, Polynomial):
+        return
+    lost = [float(f"{value:.{_PRINTED_DIGITS}g}") - value for value in curve.coefficients]
+    off_k = max(abs(sum(each * t_c**power for power, each in enumerate(lost)) / curve.slope(t_c)) for t_c in fit.t_c)
+    if off_k > _MOST_ROUNDING * expanded_k:
+        text = _("With its coefficients as printed, this curve would be off by {error}. Choose a lower degree.")
+        raise InputError(text.format(error=kelvin(off_k)))
+
+
+def _divisor(point: Point) -> float:
+    """Table 6 has k = 2. To divide by Student's factor would make the curve more certain than its points."""
+    coverage = point.case.result.coverage
+    return min(coverage.k, 2) if coverage.rule == "student-t" else coverage.k
+
+
 def _fitted(data: JobData, device: Thermometer) -> Fitted:
     points = results_of(data, device).final
     fit = _fit(data, device, [point.reference_c for point in points], [point.reading for point in points])
-    worst = max(points, key=lambda point: point.expanded_k)
+    _require_printable(fit, min(point.expanded_k for point in points))
+    worst = max(points, key=lambda point: point.expanded_k / _divisor(point))
+    hardest = max(points, key=lambda point: data.job.lab.least_expanded_k(data.job.procedure, point.nominal_c) or 0.0)
 
     def case(key: str, title: str, hysteresis_k: float) -> Case:
-        figures = worst.expanded_k, worst.case.result.k, _type_row(data), fit.residual_sd_k, hysteresis_k / 2
-        return evaluate_case(data, device, key, title, r5_1.curve_budget(f"{device.label}: {title}", *figures), None)
+        figures = worst.expanded_k, _divisor(worst), _type_row(data), fit.residual_sd_k, hysteresis_k / 2
+        budget = r5_1.curve_budget(f"{device.label}: {title}", *figures)
+        return evaluate_case(data, device, key, title, budget, hardest.nominal_c)
 
     cases = [case("curve", _("Curve"), 0.0)]
     if hysteresis_k := unincluded_hysteresis_k(data, device):

@@ -160,7 +160,7 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
         return case
 
     case = evaluated_at(step_1.value)
-    reference_c = next((row.estimate for row in case.result.rows if row.symbol == "T_S"), step_1.value)
+    reference_c = _reference_c(case.result, step_1.value)
     curve = device.curve
     reading = case.result.value + (curve.signal(reference_c) if curve else reference_c)
     if not math.isclose(slope := slope_of(device, reference_c), slope_of(device, step_1.value), rel_tol=1e-6):
@@ -178,6 +178,12 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
         tangent=slope,
         resolution=next((2 * row.stated for row in steps), None),
     )
+
+
+def _reference_c(result: Result, measured_c: float) -> float:
+    """Return T_S as the model takes it: a hand edit may have given it another unit, or made it a constant."""
+    rows = (row for row in (*result.rows, *result.constants) if row.symbol == "T_S")
+    return next((row.estimate * row.factor + row.offset for row in rows), measured_c)
 
 
 def _chord_slope(device: Thermometer, reference_c: float, signal: float) -> float:

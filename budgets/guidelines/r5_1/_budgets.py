@@ -115,8 +115,9 @@ def transmitter_budget_in_k(title: str, in_ma: Budget) -> Budget:
     """Return the same deviation as a temperature, eq. (15). A model that was changed by hand is divided by c."""
     rows = _ordered(in_ma.quantities, _TABLE_10)
     if in_ma.model == _TABLE_9_START + _terms(in_ma.quantities, _transmitter_factor):
-        currents = "".join(f" + {row.symbol}" for row in rows if row.symbol.startswith("δI"))
-        temperatures = "".join(f" + {row.symbol}" for row in rows if row.symbol.startswith("δT"))
+        corrections = [row.symbol for row in rows if row.symbol.startswith("δ")]
+        currents = "".join(f" + {symbol}" for symbol in corrections if not symbol.startswith("δT"))
+        temperatures = "".join(f" + {symbol}" for symbol in corrections if symbol.startswith("δT"))
         model = f"ΔT_X = T_0 + (I_X - I_0{currents})/c - T_S{temperatures}"
     else:
         model = f"ΔT_X = ({in_ma.model.partition('=')[2].strip()})/c"
