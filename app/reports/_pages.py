@@ -126,7 +126,7 @@ def _exhibit(exhibit: Exhibit) -> dict[str, object]:
         return {
             "kind": "table",
             "title": exhibit.title,
-            "note": exhibit.note,
+            "note": _NEGATIVE.sub("−", exhibit.note),
             "folds": 1,
             "columns": [_column(exhibit, index, column) for index, column in enumerate(exhibit.columns)],
             "rows": [[_NEGATIVE.sub("−", cell_text(cell)) for cell in row] for row in exhibit.rows],

@@ -19,7 +19,16 @@
 #show regex("[−+±]?[\d,.]*\d (°C|m?K|[mkMG]?Ω|[mµ]?V|m?A|mm|min|%)(\b|\B)"): box
 #show regex("\b[kUw] = [\d,.]*\d"): box
 #show regex("([−+] )?[\d,.]+·\|t\|\)?"): box
-#show regex("[^\s\p{Arabic}]{33,}"): word => word.text.clusters().map(box).join()
+#let pieces(words) = words.replace(regex("-(\p{L})"), found => "- " + found.captures.first()).split()
+#let broken(word, too-long) = if pieces(word.text).any(too-long) { word.text.clusters().map(box).join() } else { word }
+#show regex("[^\s\p{Arabic}]{33,}"): word => broken(word, piece => piece.clusters().len() > 32)
+
+// In a narrow column a shorter word must break too, or it would run into the next.
+#let narrow(words) = layout(room => {
+  let too-wide = pieces(words).filter(piece => measure(piece).width > room.width)
+  show regex("[^\s\p{Arabic}]{10,}"): word => broken(word, piece => piece in too-wide)
+  words
+})
 
 // ---------------------------------------------------------------- Texts and tables
 
@@ -59,7 +68,7 @@
   let widest(cells) = calc.max(0pt, ..cells.map(cell => measure(cell).width))
   let least = exhibit.columns.zip(columns).map(((column, cells)) => 3mm + widest(
     column.title.split().map(strong) + (column.unit,) + if column.numeric { cells } else {
-      cells.map(cell => cell.split().map(word => word.clusters().slice(0, calc.min(32, word.clusters().len())).join()))
+      cells.map(cell => pieces(cell).map(word => word.clusters().slice(0, calc.min(32, word.clusters().len())).join()))
         .flatten()
     },
   ))
@@ -97,7 +106,7 @@
           ..if has-units { exhibit.columns.map(column => table.cell(inset: (top: 0.5pt), text(muted, column.unit))) },
           table.hline(stroke: 0.4pt + ink),
         ),
-        ..range(exhibit.rows.len()).map(row => columns.map(cells => cells.at(row))).flatten(),
+        ..range(exhibit.rows.len()).map(row => columns.map(cells => table.cell(breakable: false, cells.at(row)))).flatten(),
         table.hline(stroke: strong-rule),
       )
     }
@@ -261,7 +270,7 @@
     column-gutter: 8mm,
     ..part.signatures.map(((role, name)) => text(muted, role)),
     ..range(3).map(index => grid.cell(stroke: (bottom: 0.5pt + muted))[]),
-    ..part.signatures.map(((role, name)) => pad(top: 2mm, name)),
+    ..part.signatures.map(((role, name)) => pad(top: 2mm, narrow(name))),
   ))
 }
 
@@ -277,7 +286,10 @@
       ..part.equipment.columns.map(title => text(ink, strong(title))),
       table.hline(stroke: 0.4pt + ink),
     ),
-    ..part.equipment.rows.flatten().map(cell => table.cell(breakable: false, cell)),
+    ..part.equipment.rows
+      .map(row => row.slice(0, 3).map(narrow) + row.slice(3))
+      .flatten()
+      .map(cell => table.cell(breakable: false, cell)),
     table.hline(stroke: strong-rule),
   )
 }

@@ -212,6 +212,34 @@ def test_long_names_and_many_points_stay_within_the_margins():
     assert text(pdf).count("0.061 2.00") == 70
 
 
+def test_a_long_serial_number_does_not_run_into_the_certificates_number():
+    need(pdftotext := shutil.which("pdftotext"), "needs pdftotext (poppler), which is not installed")
+    data = demo()
+    equipment = [each.changed(serial="8" * 32) for each in data.job.bench.equipment]
+    pdf = pdf_of(data.with_job(data.job.changed(bench=data.job.bench.changed(equipment=equipment))))
+    boxes = subprocess.run([pdftotext, "-tsv", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
+    found = [line.split("\t") for line in boxes.splitlines()]
+    next_column = next(float(each[6]) for each in found if each[-1] == "Traceability")
+    assert max(float(each[6]) + float(each[8]) for each in found if "8888" in each[-1]) < next_column
+
+
+def test_a_long_name_breaks_at_its_hyphens():
+    name = "Hochtemperatur-Metallblockkalibrator"
+    notes = tuple(Note(str(n), "i " * n + name) for n in range(50, 70))
+    assert text(pdf_of(showing(statements=notes))).replace("- ", "-").count(name) == len(notes)
+
+
+def test_a_row_of_several_lines_stays_on_one_page():
+    rows = tuple((f"begin {'word ' * 100} finish", Decimal(n)) for n in range(30))
+    pdf = pdf_of(showing(Table("Long", (Column("Point"), Column("R", "Ω")), rows)))
+    assert all(page.count("begin") == page.count("finish") for page in pages(pdf))
+
+
+def test_a_tables_note_has_a_true_minus_sign():
+    pdf = pdf_of(showing(Table("Short", (Column("R", "Ω"),), ((Decimal(1),),), "At -31 °C")))
+    assert any("−31" in page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
+
+
 def test_a_wide_table_shrinks_and_keeps_eight_digits_until_it_is_reported():
     def wide(count):
         return showing(Table("Wide", (Column("R", "Ω"),) * count, ((Decimal("25.544261"),) * count,)))
