@@ -100,14 +100,14 @@ class StabilityGate:
         return Verdict(False, True, self._name(disturbed[0]), self._reason(detector, disturbed[0]))
 
     def _on_the_way(self, detector: Detector) -> Verdict | None:
-        """Wait for the reference to come halfway, or as near to the set-point as a source's own error explains."""
+        """Wait for the reference to come as near as a source's own error explains; twice that, once it is halfway."""
         distance_k = 0.0 if self._expected_c is None else abs(float(detector.latest[0]) - self._expected_c)
         if np.isnan(distance_k):
             return None
         if self._first_distance_k is None:
             self._first_distance_k = distance_k
         near_k = _SOURCE_ERROR_K + _SOURCE_ERROR_PER_K * abs(self._expected_c or 0.0)
-        if distance_k > max(near_k, self._first_distance_k / 2):
+        if distance_k > np.clip(self._first_distance_k / 2, near_k, 2 * near_k):
             self._arrived_s = None
             reason = _("{channel} is {distance} from the set-point")
             return Verdict(

@@ -117,6 +117,14 @@ def test_stays_shut_while_the_source_has_not_moved_to_the_new_set_point():
     assert (row, verdict.reason) == (None, "Ref is 50.0 K from the set-point")
 
 
+@pytest.mark.parametrize(("from_c", "to_c"), [(25, 70), (650, 23)])
+def test_stays_shut_on_a_plateau_far_from_the_set_point(from_c, to_c):
+    waiting = gate()
+    waiting.restart(100)
+    row, verdict = wait(waiting, steady() - 100 + to_c + (from_c - to_c) * np.exp(-COLUMN_S / 60), end=600)
+    assert (row, verdict.reason) == (None, f"Ref is {100 - to_c}.0 K from the set-point")
+
+
 def test_allows_for_dead_time_after_a_step_as_small_as_a_source_s_own_error():
     waiting = gate()
     waiting.restart(101)
