@@ -4,7 +4,7 @@ import contextlib
 
 from budgets.errors import InputError
 from budgets.numbers import format_number
-from instruments.drivers._errors import InstrumentError, ReplyError
+from instruments.drivers._errors import InstrumentError, LinkError, ReplyError
 from instruments.drivers._instrument import Instrument
 from instruments.drivers._profile import HeatSourceProfile
 from instruments.drivers._replies import fields_of, huber_reading, huber_text, reading_of
@@ -24,6 +24,11 @@ class HeatSource(Instrument):
     _set_point_c: float | None = None
     _unit_in_doubt = False
 
+    @property
+    def has_set_point(self) -> bool:
+        """Whether the last set-point is known to be in force. After `reconnect` it is not, and is not sent again."""
+        return self._set_point_c is not None
+
     def set_point_c(self, t_c: float) -> float:
         """Send a set-point, read it back and start control. Return it as the source has rounded it."""
         text = self._text_of(t_c)
@@ -34,6 +39,14 @@ class HeatSource(Instrument):
         self._run(self.profile.start)
         self._set_point_c = t_c
         return in_force_c
+
+    def check_set_point(self) -> None:
+        """Find out whether a power cut, the cut-out or a hand has ended control, and clear `has_set_point` if so."""
+        if self._set_point_c is None:
+            self.read_temperature()
+        # Asked twice, since a garbled reply looks like a refusal.
+        elif not (self._holds(self._set_point_c) or self._holds(self._set_point_c)):
+            self._set_point_c = None
 
     def make_safe(self, t_c: float) -> None:
         """Leave the source at a safe set-point. If it does not confirm that, try to stop control, and raise."""
@@ -61,14 +74,20 @@ class HeatSource(Instrument):
         return self._temperature_c(self.profile.read, self.profile.reply)
 
     def _restore(self) -> None:
-        """After a power cut some sources come back with control off."""
-        if (wanted_c := self._set_point_c) is None:
-            self._run(self.profile.setup)
-            return
+        """No set-point is sent: the link may have been opened to make the source safe."""
+        self._set_point_c = None
+        self._run(self.profile.setup)
+
+    def _holds(self, t_c: float) -> bool:
         try:
-            self.set_point_c(wanted_c)
-        finally:
-            self._set_point_c = wanted_c
+            self._check_unit()
+            self._read_back(t_c)
+            self._run(self.profile.running)
+        except LinkError:
+            raise
+        except InstrumentError:
+            return False
+        return True
 
     def _check_unit(self) -> None:
         if self._unit_in_doubt:

@@ -218,6 +218,7 @@ class HeatSourceProfile(Profile):
     read_back: Command
     read_back_reply: Reply = PLAIN_REPLY
     start: Steps = ()
+    running: Steps = ()
     stop: Steps = ()
     read: Command
     reply: Reply = PLAIN_REPLY
@@ -226,7 +227,7 @@ class HeatSourceProfile(Profile):
     def _check_commands(self) -> Self:
         allow_blanks(["value"], self.set)
         _need_value(self.set)
-        allow_blanks((), self.setup, self.check, self.start, self.stop, [self.read, self.read_back])
+        allow_blanks((), self.setup, self.check, self.start, self.running, self.stop, [self.read, self.read_back])
         return self
 
 

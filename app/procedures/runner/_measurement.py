@@ -1,6 +1,7 @@
 """One attempt at one task: set the bench up, wait for it to settle, and average."""
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -35,16 +36,22 @@ class Measurement:
         self._scans = Scanning(run, task, later_s)
         self._technician = SimulatedTechnician(run.station)
         self._reconnections = self._count_reconnections(())
+        self._give_up_s = math.inf
 
-    def take(self, chores: Sequence[str]) -> Recorded:
-        """Measure, after the technician has seen to ``chores``. The attempt is stored however it ends."""
+    def take(self, chores: Sequence[str], *, set_first: bool = False) -> Recorded:
+        """Measure, after the technician has seen to ``chores``. The attempt is stored however it ends.
+
+        With ``set_first`` the heat source gets its set-point before the technician is asked.
+        """
         self._scans.note()
         self._run.recorder.store()  # a run that is cut off from here on is found at the next start
         try:
+            if set_first:
+                self._set_source()
             self._set_up(chores)
             watch = Watch(self._run.station.job, self._task, self._run.clock.now_s())
-            give_up_s = self._run.clock.now_s() + self._scans.settings.longest_wait_s
-            while not self._average(watch, self._settle(watch, give_up_s)):
+            self._give_up_s = self._run.clock.now_s() + self._scans.settings.longest_wait_s + (self._task.wait_s or 0.0)
+            while not self._average(watch, self._settle(watch)):
                 self._set_output()
         except EndedError as ended:
             return self._scans.end(ended.outcome, ended.note)
@@ -66,16 +73,26 @@ class Measurement:
                 while not self._scans.is_simulated() and self._scans.answer(question) is None:
                     self._scans.cycle()
                     self._scans.say("waiting", _("Waiting for you"), question=question)
-            except EndedError:
+            except BaseException:
                 run.chores.forget()
                 raise
         if run.clock.is_fast:
             self._command(None, lambda: self._technician.do(hands))
-        if task.source in run.station.links and task.setpoint_c is not None:
-            self._command(task.source, lambda source: source.set_point_c(task.setpoint_c))
+        self._set_source()
         self._set_output()
         self._reconnections = self._count_reconnections(())
         self._scans.start_by_hand = False
+
+    def _set_source(self) -> None:
+        task = self._task
+        if task.source in self._run.station.links and task.setpoint_c is not None:
+            self._command(task.source, lambda source: source.set_point_c(task.setpoint_c))
+
+    def _has_lost_set_point(self) -> bool:
+        link = self._run.station.links.get(self._task.source)
+        if link is None or link.problem or self._task.setpoint_c is None:
+            return False
+        return not link.instrument.has_set_point
 
     def _set_output(self) -> None:
         if (output := self._task.output) is None:
@@ -101,7 +118,7 @@ class Measurement:
 
     # Settling
 
-    def _settle(self, watch: Watch, give_up_s: float) -> _Opener:
+    def _settle(self, watch: Watch) -> _Opener:
         clock, wait_s = self._run.clock, self._task.wait_s
         since_s = clock.now_s()
         question = Question(_("Watch the displays, and confirm when they have settled."))
@@ -109,12 +126,16 @@ class Measurement:
             before_s = clock.now_s()
             verdict = watch.add(self._scans.cycle())
             now_s = clock.now_s()
-            if self._has_reconnected(watch):
+            # During a pause the panel may be in a person's hands.
+            to_set = self._has_lost_set_point() and not self._run.controls.paused
+            if self._has_reconnected(watch) or to_set:
+                if to_set:
+                    self._set_source()
                 watch.restart(self._task.setpoint_c)
                 self._set_output()
                 since_s = now_s
             elif hindrance := self._hindrance():
-                give_up_s += now_s - before_s if hindrance[0] == "paused" else 0.0
+                self._give_up_s += now_s - before_s if hindrance[0] == "paused" else 0.0
                 self._scans.say(*hindrance)
             elif self._scans.start_by_hand:
                 return "hand"
@@ -135,16 +156,17 @@ class Measurement:
             ):
                 return "hand"
             else:
-                give_up_s += now_s - before_s
+                self._give_up_s += now_s - before_s
                 self._scans.say(
                     "waiting", _("Waiting for you"), question=None if self._scans.is_simulated() else question
                 )
-            if now_s > give_up_s + (wait_s or 0.0) and not (verdict and watch.leave_out(verdict.channel)):
-                hours = format_number(self._scans.settings.longest_wait_s / 3600, digits=2)
-                reason = _("it had not settled after {hours} h").format(hours=hours)
-                raise EndedError(
-                    "skipped", f"{reason} ({verdict.reason})" if verdict and not verdict.stable else reason
-                )
+            self._give_up_if_late(watch, verdict.reason if verdict and not verdict.stable else "")
+
+    def _give_up_if_late(self, watch: Watch, cause: str) -> None:
+        if self._run.clock.now_s() > self._give_up_s and not watch.leave_out():
+            hours = format_number(self._scans.settings.longest_wait_s / 3600, digits=2)
+            reason = _("it had not settled after {hours} h").format(hours=hours)
+            raise EndedError("skipped", f"{reason} ({cause})" if cause else reason)
 
     def _hindrance(self) -> tuple[Literal["paused", "fault"], str] | None:
         """Return what rules averaging out just now."""
@@ -178,13 +200,15 @@ class Measurement:
         self._scans.note(
             spans=(*earlier, Span(start_s=self._run.clock.now_s())), opened_by=opened_by, tolerance_k=watch.tolerance_k
         )
-        discarded = self._collect(watch) or self._shortfall()
+        discarded = self._collect(watch) or self._shortfall(watch)
         self._scans.start_by_hand = False
         times_s = [float(scans.times_s[0]) for scans in self._scans.averaged]
         span = Span(start_s=times_s[0], end_s=times_s[-1], discarded=discarded, disturbed=not watch.is_averaging)
         self._scans.note(spans=(*earlier, span), dropped=watch.dropped)
         if discarded and watch.is_averaging:
             watch.restart(self._task.setpoint_c)
+        if discarded and not self._run.controls.paused:
+            self._give_up_if_late(watch, discarded)  # after a spike the gate is open again at once
         return not discarded
 
     def _collect(self, watch: Watch) -> str:
@@ -195,6 +219,7 @@ class Measurement:
         duration_s = self._scans.averaging_s if is_timed else 0.0
         asked = 0
         while True:
+            before_s = clock.now_s()
             verdict = watch.add(self._scans.cycle(keep=True))
             if verdict and verdict.lost:
                 return verdict.reason
@@ -202,8 +227,15 @@ class Measurement:
                 return _("A link was interrupted")
             if hindrance := self._hindrance():
                 return _("The run was paused") if hindrance[0] == "paused" else _("A link was interrupted")
+            if self._has_lost_set_point():
+                return _("{item} did not keep its set-point").format(
+                    item=self._run.station.links[self._task.source].name
+                )
+            if watch.gap:
+                return watch.gap
             elapsed_s = clock.now_s() - float(self._scans.averaged[0].times_s[0])
             due = asked < len(rounds) and elapsed_s >= duration_s * asked / max(len(rounds) - 1, 1)
+            self._give_up_s += clock.now_s() - before_s if due else 0.0
             if due and clock.is_fast and not rounds[asked].shown:
                 rounds[asked] = self._with_displays(rounds[asked])
             if due and (values := self._reply_to(rounds[asked])) is not None:
@@ -219,18 +251,18 @@ class Measurement:
                 question=rounds[asked] if due else None,
             )
 
-    def _shortfall(self) -> str:
+    def _shortfall(self, watch: Watch) -> str:
         task = self._task
-        flags = Scans.joined(self._scans.averaged, len(task.channels)).flags
+        scans = Scans.joined(self._scans.averaged, len(task.channels))
         for column, channel in enumerate(task.channels):
-            if channel.is_reference and channel.by == "interface" and not enough_valid(flags[:, column]):
+            if channel.is_reference and channel.by == "interface" and not enough_valid(scans.flags[:, column]):
                 return _("{channel} gave too few valid readings").format(channel=channel.name)
         if task.output and (link := self._run.station.links.get(task.output.source)):
             try:
                 link.call(lambda source: source.check_output(), self._run.clock.now_s())
             except InstrumentError as error:
                 return str(error)
-        return ""
+        return watch.find_jump(scans)
 
     def _typed_rounds(self) -> list[Question]:
         typed = tuple(channel for channel in self._task.channels if channel.by == "typed")

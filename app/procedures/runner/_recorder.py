@@ -41,7 +41,7 @@ class Recorder:
 
     def store(self, idle_s: float = math.inf) -> None:
         """Store what is noted, unless it was done just now and the next chance comes within ``idle_s``."""
-        if time.monotonic() + idle_s - self._tried < (_RETRY_S if self.problem else _LONGEST_UNSAVED_S):
+        if time.monotonic() + max(idle_s, 0.0) - self._tried < (_RETRY_S if self.problem else _LONGEST_UNSAVED_S):
             return
         self._tried = time.monotonic()
         try:

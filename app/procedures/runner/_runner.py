@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 
 from app.procedures._bench_check import set_point_findings
 from app.procedures.checks import Supervised, failed_checks
@@ -54,17 +55,19 @@ class Runner:
         self._failed_checks = failed_checks(data.job, register)
         self._ended: dict[str, str] = {}
         self._live_sources: dict[str, None] = {}
+        self._last_task: Task | None = None
 
     def run(self) -> RunEnd:
         """Measure. An unexpected error is raised, after the bench has been left safe and the listener told."""
         end = RunEnd("fault", _("An unexpected error ended the run."))
         with Station(self.data.job) as station:
+            chores = Chores(station)
             try:
-                end = self._take_tasks(station)
+                end = self._take_tasks(station, chores)
             except (RunFaultError, InstrumentError, InputError) as error:
                 end = RunEnd("fault", str(error))
             finally:
-                alarms = station.make_safe(self._live_sources)
+                alarms = station.make_safe(self._live_sources) + chores.left_over()
                 self._recorder.store()
                 if self._recorder.problem:
                     alarms.append(
@@ -74,16 +77,19 @@ class Runner:
                 self._tell(end)
         return end
 
-    def _take_tasks(self, station: Station) -> RunEnd:
+    def _take_tasks(self, station: Station, chores: Chores) -> RunEnd:
+        # A source may still be hot from a run that was cut off, also if this one cannot start.
+        cut_off = [each.task for each in self.data.attempts[-1:] if each.outcome in ("running", "stopped")]
+        self._live_sources = dict.fromkeys(station.sources if cut_off else ())
         if found := obstacles(self.data) or unfit_today(self.data, self._failed_checks):
             raise RunFaultError(found[0].text)
         station.connect(uid for task in self.data.plan for uid in _instruments(task))
-        # A source may still be hot from a run that was cut off.
-        self._live_sources = {uid: None for uid in station.links if station.job.items[uid].role != "readout"}
+        last_used = {task.source for task in self.data.plan if task.key in cut_off}
+        self._live_sources = {uid: None for uid in station.sources if uid in station.links or uid in last_used}
         last_s = max((span.end_s or span.start_s for each in self.data.attempts for span in each.spans), default=0.0)
         last_s = max(last_s, *(each.began_s for each in self.data.attempts), 0.0)
         clock = Clock(list(station.links.values()), self._controls, last_s + 1)
-        run = Run(station, clock, self._recorder, self._controls, Chores(station), self._tell, self._failed_checks)
+        run = Run(station, clock, self._recorder, self._controls, chores, self._tell, self._failed_checks)
         while not self._controls.aborted and (tasks := self._to_do(station)):
             self._take(run, tasks[0], sum(map(self._expected_s, tasks[1:])))
         if self._controls.aborted:
@@ -109,20 +115,30 @@ class Runner:
         ]
 
     def _take(self, run: Run, task: Task, later_s: float) -> None:
-        if finding := next(set_point_findings(self.data.job, [task]), None):
-            raise RunFaultError(finding.text)
+        if beyond := self._beyond_limit(task, task.setpoint_c):
+            raise RunFaultError(beyond)
         run.station.connect(_instruments(task))
         # A few millivolts or ohms that were dialled by hand harm nothing if they stay.
         driven = task.output.source if task.output and task.output.source in run.station.links else ""
         needed = {uid: None for uid in (task.source, driven) if uid}
         alarms = {uid: run.station.make_safe([uid]) for uid in self._live_sources if uid not in needed}
         self._live_sources = needed | {uid: None for uid, alarm in alarms.items() if alarm}
-        recorded = Measurement(run, task, later_s).take([text for alarm in alarms.values() for text in alarm])
+        chores = [text for alarm in alarms.values() for text in alarm]
+        last, self._last_task, set_first = self._last_task, task, False
+        if last and last.source == task.source and (beyond := self._beyond_limit(task, last.setpoint_c)):
+            text = _("Put nothing into {item} until it has come within that limit.")
+            chores += (beyond, text.format(item=self.data.job.items[task.source].label))
+            set_first = not self._beyond_limit(last, task.setpoint_c)
+        recorded = Measurement(run, task, later_s).take(chores, set_first=set_first)
         if recorded.attempt.outcome == "measured":  # so the technician has confirmed the alarms
             self._live_sources = needed
         self.data = self.data.with_attempt(recorded.attempt, recorded.averaged)
         if recorded.attempt.outcome != "stopped":
             self._ended[task.key] = recorded.attempt.outcome
+
+    def _beyond_limit(self, task: Task, t_c: float | None) -> str:
+        """Return why a task's source, or what it has in there, must not be at a temperature."""
+        return next((each.text for each in set_point_findings(self.data.job, [replace(task, setpoint_c=t_c)])), "")
 
     def _expected_s(self, task: Task) -> float:
         """A task is expected to settle as those before it did."""

@@ -92,12 +92,12 @@ class Scanning:
         return scan
 
     def _check_sources(self, now_s: float) -> None:
-        """Keep in touch, so that a power cut is noticed and the set-point is sent again."""
+        """Keep in touch, so that a power cut or a changed set-point is noticed."""
         self._source_checked_s = now_s
         links, output = self._run.station.links, self._task.output
         with contextlib.suppress(InstrumentError):
             if self._task.source in links:
-                links[self._task.source].call(lambda source: source.read_temperature(), now_s)
+                links[self._task.source].call(lambda source: source.check_set_point(), now_s)
             if output and output.source in links and links[output.source].problem:
                 links[output.source].call(lambda source: source.standby(), now_s)
                 links[output.source].reconnections += 1  # the output has to be set, and to settle, again

@@ -42,6 +42,13 @@ class Station:
         """Whether any instrument is."""
         return any(link.instrument.simulator for link in self.links.values())
 
+    @property
+    def sources(self) -> list[str]:
+        """The uids of all that a run may have left on: heat sources, and electrical ones that have a link."""
+        roles = {uid: item.role for uid, item in self.job.items.items()}
+        linked = [uid for uid in self.job.bench.links if roles.get(uid) == "electrical source"]
+        return [*(uid for uid, role in roles.items() if role == "heat source"), *linked]
+
     def connect(self, uids: Iterable[str]) -> None:
         """Open the links of those items that have one."""
         for uid in uids:
@@ -119,9 +126,7 @@ class Station:
 def make_safe(job: Job) -> list[str]:
     """Leave every source of a job safe, as after a run that was cut off. Return what needs a hand."""
     with Station(job) as station:
-        roles = {uid: item.role for uid, item in job.items.items()}
-        linked = [uid for uid in job.bench.links if roles.get(uid) == "electrical source"]
-        return station.make_safe([*(uid for uid, role in roles.items() if role == "heat source"), *linked])
+        return station.make_safe(station.sources)
 
 
 def read_once(job: Job, channels: Sequence[Channel], traffic: Traffic | None = None) -> list[Reading | None]:

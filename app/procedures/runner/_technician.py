@@ -22,6 +22,8 @@ class Chores:
     _setup: str = ""
     _dialled: tuple[object, ...] = ()
     _currents: tuple[str, ...] = ()
+    """The readouts whose measuring current may have been changed by hand."""
+    _switched_back: tuple[str, ...] = ()
 
     def before(self, task: Task) -> tuple[list[str], list[Hand]]:
         """Return the sentences that a task needs confirmed, and the same as actions for a simulated bench."""
@@ -39,6 +41,12 @@ class Chores:
     def forget(self) -> None:
         """Ask for everything again: the last question was not answered."""
         self._setup, self._dialled = "", ()
+        self._currents += self._switched_back
+        self._switched_back = ()
+
+    def left_over(self) -> list[str]:
+        """Return what is still to be set back when the run ends."""
+        return self._back(self._currents)
 
     def _dials(self, task: Task) -> list[tuple[str, Hand]]:
         job, dials = self.station.job, []
@@ -60,15 +68,19 @@ class Chores:
         )
         wanted_ma = task.current_ma
         self._currents = tuple(uid for uid in meters if wanted_ma and not self.station.can_switch(uid, wanted_ma))
-        back = _("Set the measuring current of {item} back to the usual one.")
+        self._switched_back = tuple(uid for uid in before if uid not in self._currents)
         other = _("Set the measuring current of {item} to {value} mA.")
         return [
-            *(back.format(item=items[uid].label) for uid in before if uid not in self._currents),
+            *self._back(self._switched_back),
             *(
                 other.format(item=items[uid].label, value=format_number(wanted_ma or 0, digits=3))
                 for uid in self._currents
             ),
         ]
+
+    def _back(self, uids: Sequence[str]) -> list[str]:
+        text = _("Set the measuring current of {item} back to the usual one.")
+        return [text.format(item=self.station.job.items[uid].label) for uid in uids]
 
 
 class SimulatedTechnician:

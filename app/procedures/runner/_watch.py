@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.procedures.job import Job, RunSettings
+from app.procedures.measurements import Scans
 from app.procedures.runner._events import RunFaultError, Scan
 from app.procedures.tasks import Task
+from budgets.numbers import format_number
 from instruments.readings import Flag
 from instruments.stability import StabilityGate, Verdict
 from resources.language import _
@@ -16,6 +19,8 @@ __all__ = ["Watch"]
 _DEAD_S = 120.0
 _LOST_REFERENCE_S = 600.0
 _FEWEST_SCANS = 5
+_FEWEST_FOR_A_JUMP = 10
+_JUMP_PER_NOISE, _JUMP_PER_DIGIT = 20.0, 5.0
 
 
 class Watch:
@@ -28,6 +33,10 @@ class Watch:
         self._heard_s = dict.fromkeys(self._fetched, now_s)
         self._dead: set[int] = set()
         self._revived: set[int] = set()
+        self._scanned_s, self._beat_s = now_s, 0.0
+        self._blamed: str | None = None
+        self.gap = ""
+        """Why the last scan leaves a hole that an average must not span."""
         self.is_averaging = False
         self._judged: Sequence[int] = ()
         self._gate: StabilityGate | None = None
@@ -55,7 +64,7 @@ class Watch:
         self._judged = [
             index for index in self._fetched if channels[index].gives_temperature and index not in self._dead
         ]
-        self._gate = None
+        self._gate = self._blamed = None
         if self._judged and self._task.wait_s is None:
             self._gate = StabilityGate(
                 self._job.inputs(RunSettings).gate,
@@ -73,19 +82,38 @@ class Watch:
 
     def add(self, scan: Scan) -> Verdict | None:
         """Judge a scan; None where there is no gate. Raises `RunFaultError` when a reference is lost."""
+        # The computer may have slept. A scan of many channels on a slow meter is long every time.
+        beat_s, self._scanned_s = scan.time_s - self._scanned_s, scan.time_s
+        stalled = beat_s > max(_DEAD_S, self._patience_s, _FEWEST_SCANS * self._beat_s)
+        self._beat_s, self.gap = beat_s, _("The readings were interrupted") if stalled else ""
         for index in self._fetched:
             self._check_alive(index, scan)
         if self._gate is None:
             return None
         verdict = self._gate.add(scan.time_s, np.take(scan.temperatures_c, self._judged))
+        self._blamed = verdict.channel
+        if verdict.lost and self._judged[0] in self._dead:  # the gate would wait for it for ever
+            self.restart(self._task.setpoint_c)
         self.is_averaging &= not verdict.lost
         return verdict
 
-    def leave_out(self, name: str | None) -> bool:
-        """Give up on a device that the gate waits for, if there is another to go on with; tell whether there is."""
+    def find_jump(self, scans: Scans) -> str:
+        """Return why an average is void by a jump in a channel that the gate does not watch, if it is."""
+        for index in self._fetched:
+            channel = self._task.channels[index]
+            if index in self._dead or channel.instrument == self._task.source or (self._gate and index in self._judged):
+                continue
+            if jump := _jump_in(scans.signals[scans.flags[:, index] == Flag.GOOD, index]):
+                self.is_averaging = False
+                change = f"{format_number(jump, digits=2)} {'K' if channel.unit == '°C' else channel.unit}"
+                return _("{channel} jumped by {change}").format(channel=channel.name, change=change)
+        return ""
+
+    def leave_out(self) -> bool:
+        """Give up on the device that the gate waits for, if there is another to go on with; tell whether there is."""
         channels = self._task.channels
         devices = [index for index in self._judged if index not in self._dead and not channels[index].is_reference]
-        index = next((index for index in devices if channels[index].name == name), None)
+        index = next((index for index in devices if channels[index].name == self._blamed), None)
         if index is None or len(devices) < 2 or index == self._judged[0]:
             return False
         self._revived.add(index)  # its readings are valid, and must not bring it back
@@ -109,7 +137,11 @@ class Watch:
         if channel.is_reference and silent_s > max(_LOST_REFERENCE_S, self._patience_s):
             text = _("The reference {channel} has been lost: {flag}.")
             raise RunFaultError(text.format(channel=channel.name, flag=reading.flag.label))
-        if not channel.is_reference and index not in self._dead and silent_s > max(_DEAD_S, self._patience_s):
+        if silent_s <= max(_DEAD_S, self._patience_s):
+            return
+        if channel.is_reference:  # stale readings count neither for nor against an average
+            self.gap = _("{channel} gave too few valid readings").format(channel=channel.name)
+        elif index not in self._dead:
             self._drop(index)
 
     def _drop(self, index: int) -> None:
@@ -120,3 +152,13 @@ class Watch:
             self._gate.drop(self._task.channels[index].name)
         elif not self.is_averaging:
             self.restart(self._task.setpoint_c)
+
+
+def _jump_in(signals: NDArray[np.float64]) -> float:
+    """Return the largest change between two readings if neither noise nor the last digit explains it, else zero."""
+    changes = np.sort(np.abs(np.diff(signals)))
+    if len(signals) < _FEWEST_FOR_A_JUMP or not changes.any():
+        return 0.0
+    noise = np.sqrt(np.mean(changes[:-2] ** 2))  # a spike makes two large changes
+    limit = max(_JUMP_PER_NOISE * noise, _JUMP_PER_DIGIT * changes[changes > 0][0])
+    return float(changes[-1]) if changes[-1] > limit else 0.0

@@ -60,12 +60,36 @@ def test_a_block_switched_to_fahrenheit_is_flagged_and_switched_back():
         assert outcomes([block.read_temperature(), block.read_temperature()]) == ["GARBLED", 100]
 
 
-def test_reconnecting_starts_control_again():
-    with talking("fluke-914x", f"{CONNECTED}{HEATING}UNIT:TEMP? -> <hang up>\n{BLOCK}{HEATING}") as block:
+def test_reconnecting_heats_nothing_but_puts_the_set_point_in_doubt():
+    with talking("fluke-914x", f"{CONNECTED}{HEATING}UNIT:TEMP? -> <hang up>\n{CONNECTED}") as block:
         block.set_point_c(180)
         with pytest.raises(LinkError):
             block.read_temperature()
         block.reconnect()
+        assert not block.has_set_point
+
+
+HOLDING = "UNIT:TEMP? -> C\nSOUR:SPO? -> 180.000\nSOUR:PROT:TRIP? -> 0\nOUTP:STAT? -> 1\n"
+SWITCHED_OFF = HOLDING.replace("STAT? -> 1", "STAT? -> 0")
+TRIPPED = HOLDING.partition("TRIP?")[0] + "TRIP? -> 1\n"
+
+
+@pytest.mark.parametrize(
+    ("script", "holds"),
+    [
+        (HOLDING, True),
+        (f"UNIT:TEMP? -> F\nUNIT:TEMP C\n{BLOCK}{HOLDING}", True),
+        (HOLDING.replace("STAT? -> 1", "STAT? -> ~") + BLOCK + HOLDING, True),
+        (SWITCHED_OFF + BLOCK + SWITCHED_OFF, False),
+        (TRIPPED + BLOCK + TRIPPED, False),
+        ("UNIT:TEMP? -> C\nSOUR:SPO? -> 25.000\n" * 2, False),
+    ],
+)
+def test_a_block_that_no_longer_controls_at_its_set_point_is_noticed(script, holds):
+    with talking("fluke-914x", CONNECTED + HEATING + script) as block:
+        block.set_point_c(180)
+        block.check_set_point()
+        assert block.has_set_point == holds
 
 
 def test_a_block_that_refuses_the_safe_set_point_is_switched_off_and_stays_off():
@@ -151,6 +175,19 @@ def test_huber_set_points(t_c, word):
     script = f"{HUBER}{{M00{word} -> {{S00{word}\n{{M00**** -> {{S00{word}\n{{M140001 -> {{S140001"
     with talking("huber", script) as bath:
         assert bath.set_point_c(t_c) == t_c
+
+
+def test_huber_is_asked_whether_control_is_still_on():
+    read_back = "{M00**** -> {S0007D0\n"
+    on, off = (f"{read_back}{{M14**** -> {{S14{word}\n" for word in ("0001", "0000"))
+    with talking(
+        "huber", f"{HUBER}{{M0007D0 -> {{S0007D0\n{read_back}{{M140001 -> {{S140001\n{on}{off}{HUBER}{off}"
+    ) as bath:
+        bath.set_point_c(20)
+        bath.check_set_point()
+        assert bath.has_set_point
+        bath.check_set_point()
+        assert not bath.has_set_point
 
 
 def test_huber_limits_a_set_point_without_complaint():
