@@ -65,6 +65,10 @@ class Profile(Record):
         """The measuring currents that can be switched, the usual one first."""
         return ()
 
+    def currents_up_to(self, largest_ohm: float) -> tuple[float, ...]:
+        """Return the currents in mA that flow in the range for a resistance."""
+        return ()
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences for the user: how well the commands are confirmed, and what to set on the panel."""
@@ -119,6 +123,13 @@ class Current(Record):
     code: Command
 
 
+class FixedCurrent(Record):
+    """The one current of a readout's ranges above a resistance."""
+
+    above_ohm: PositiveFloat
+    ma: PositiveFloat
+
+
 class Card(Record):
     """A scanner's plug-in card. Numbers count within the slot."""
 
@@ -145,6 +156,7 @@ class ReadoutProfile(Profile):
     """Whether offset compensation or current reversal takes thermal voltages out of resistance readings."""
     currents: tuple[Current, ...] = ()
     switch_current: Steps = ()
+    fixed_current: FixedCurrent | None = None
     setup: Steps = ()
     measure: tuple[Measure, ...] = Field(min_length=1)
     finish: Steps = ()
@@ -204,6 +216,10 @@ class ReadoutProfile(Profile):
     @property
     def currents_ma(self) -> tuple[float, ...]:
         return tuple(current.ma for current in self.currents)
+
+    def currents_up_to(self, largest_ohm: float) -> tuple[float, ...]:
+        fixed = self.fixed_current
+        return (fixed.ma,) if fixed and largest_ohm > fixed.above_ohm else self.currents_ma
 
 
 class HeatSourceProfile(Profile):

@@ -108,7 +108,7 @@ def switchable_ma(data: JobData, device: Thermometer) -> tuple[float, ...]:
     channel = channel_of(data, device.uid)
     link = data.job.bench.links.get(channel.instrument) if channel.by == "interface" else None
     profile = profiles().get(link.profile) if link else None
-    return profile.currents_ma if profile else ()
+    return profile.currents_up_to(channel.largest or 0.0) if profile else ()
 
 
 def reversal_tasks(data: JobData, station: Station) -> list[Task]:

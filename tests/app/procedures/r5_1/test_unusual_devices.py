@@ -8,13 +8,18 @@ import pytest
 from GTC import exp, log, type_b, ureal
 
 from app.procedures._common_steps import Conformity
+from app.procedures.bench import Wire
 from app.procedures.budget_edits import with_edit
 from app.procedures.equipment import Figures, FixedPointCell
+from app.procedures.evaluation import step_state
+from app.procedures.job_data import JobData
 from app.procedures.r5_1 import Points
+from app.procedures.r5_1._circuit import CIRCUIT
 from app.procedures.r5_1._curve import Fitting
 from app.procedures.r5_1._hysteresis import KnownHysteresis
 from app.procedures.r5_1._leads import Leads
 from app.procedures.r5_1._measuring import Adjustment
+from app.procedures.r5_1._self_heating import SelfHeating
 from app.procedures.r5_1._stability import Stability
 from app.procedures.r5_1._stations import PointEntry
 from app.procedures.r5_1._transmitter import Surroundings
@@ -24,6 +29,7 @@ from app.reports.job_workbook import job_workbook
 from budgets.conformity import Specification
 from budgets.gum.edit import replace_row
 from budgets.sensors import BetaThermistor, standard_sensor
+from instruments.drivers import InstrumentSetup
 from tests.app.procedures.r5_1.desk import (
     BLOCK,
     METER,
@@ -212,3 +218,15 @@ def test_coefficients_have_their_units():
     data = run_through(desk(Points(temperatures_c=(-40, -20, 0, 100, 200)), Fitting(kind="cvd", type_k=0.01)))
     table = next(each for each in result(data).results if each.title == "Callendar-Van Dusen")
     assert [value.split()[-1] for _symbol, value in table.rows] == ["Ω", "°C⁻¹", "°C⁻²", "°C⁻⁴"]
+
+
+@pytest.mark.parametrize(("sensor", "switched"), [("pt100", True), ("pt1000", False)])
+def test_a_millik_has_no_second_current_above_460_ohms(sensor, switched):
+    """Its top range always gives 2 µA, so two "currents" would find no self-heating."""
+    job = desk(SelfHeating(method="currents"), devices=[device(sensor=standard_sensor(sensor))]).job
+    links = {"meter": InstrumentSetup(profile="isotech-millik", address="TCPIP::127.0.0.1::1000::SOCKET")}
+    wiring = job.bench.wiring | {"Probe": Wire(instrument="meter", channel="1")}
+    data = JobData(job.changed(bench=job.bench.changed(links=links, wiring=wiring)))
+    assert any(each.current_ma for each in data.plan) == switched
+    said = [finding.text for finding in step_state(data, CIRCUIT).findings]
+    assert any("measures with 0.002 mA" in text for text in said) != switched
