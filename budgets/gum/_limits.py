@@ -1,5 +1,6 @@
 """Limits as data sheets write them: a part of the reading, a part of the range, and a fixed amount."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -50,7 +51,10 @@ def limit_terms(text: str, row_unit: str = "") -> tuple[float, tuple[tuple[float
 def limit_value(text: str, reading: float, unit: str) -> float:
     """Work out a limit such as "0.006 % of reading + 0.0002 % of 1 kΩ + 1 mΩ". Reading and limit are in ``unit``."""
     fraction, amounts = limit_terms(text, unit)
-    return fraction * abs(reading) + sum(convert(value, given, unit, difference=True) for value, given in amounts)
+    limit = fraction * abs(reading) + sum(convert(value, given, unit, difference=True) for value, given in amounts)
+    if not math.isfinite(limit):
+        raise InputError(_("a value is too large"))
+    return limit
 
 
 def _range_missing() -> InputError:

@@ -122,7 +122,8 @@ def _stamped(clock: Clock, rows: Rows, table: Table, options: LogOptions, warnin
             warnings.append(_("Times such as 01:02:03:04 were taken for hours, minutes, seconds and milliseconds."))
         return _Times(seconds, _("{column}, times without a date").format(column=clock.heading), wraps=True)
     packed = rows.columns[clock.date]["date"]
-    if clock.time not in (clock.date, None):  # people write the date only where it changes
+    if clock.time not in (clock.date, None) and not all(row.cell(clock.date) for row in table.sample):
+        # People write the date only where it changes.
         packed = packed[np.maximum.accumulate(np.arange(len(packed)) * (packed != 0))]
     dates = read_dates(packed, seconds, table, clock.date, options)
     if dates.warning:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -178,7 +179,7 @@ def _find_clocks(table: Table, columns: list[Column], options: LogOptions) -> li
 
 
 def _rises(table: Table, clock: Clock) -> bool:
-    return all((np.diff(_numbers(table, index)) > 0).all() for index in clock.columns)
+    return all(one < other for index in clock.columns for one, other in pairwise(_numbers(table, index)))
 
 
 def _chosen_column(table: Table, columns: list[Column], wanted: str) -> int:
@@ -195,13 +196,16 @@ def _chosen_column(table: Table, columns: list[Column], wanted: str) -> int:
 def _stamped_clocks(table: Table, columns: list[Column]) -> list[Clock]:
     shapes = {column.index: shape for column in columns if (shape := _shape(table, column.index))}
     dates = [index for index, shape in shapes.items() if shape.has_date and not _tells_the_time(table, index)]
-    fraction = next((column.index for column in columns if column.name.lower() == "fractional seconds"), None)
+    plain = [column for column in columns if column.index not in shapes]
+    fraction = next((column.index for column in plain if column.name.lower() == "fractional seconds"), None)
     clocks = []
     for index, shape in shapes.items():
         if shape.has_time and (index not in dates or len(shapes) == 1):
             date = index if shape.has_date else min(dates, key=lambda at: abs(at - index), default=None)
             number, unit = fraction, ""
-            if "fraction" not in shape.places and _holds_milliseconds(table, columns[index + 1 : index + 2]):
+            if "fraction" not in shape.places and any(
+                _holds_milliseconds(table, c) for c in plain if c.index == index + 1
+            ):
                 number, unit = index + 1, "ms"
             halves = {word.lower().replace(".", "") for word in _words(table, index + 1)}
             half = index + 1 if halves and halves <= {"am", "pm"} else None
@@ -211,8 +215,8 @@ def _stamped_clocks(table: Table, columns: list[Column]) -> list[Clock]:
     return clocks or [Clock(_heading(table, index), date=index) for index in dates[:1]]
 
 
-def _holds_milliseconds(table: Table, beside: list[Column]) -> bool:
-    return any(known_unit(c.name) == "ms" and max(_numbers(table, c.index), default=1000) < 1000 for c in beside)
+def _holds_milliseconds(table: Table, column: Column) -> bool:
+    return known_unit(column.name) == "ms" and max(_numbers(table, column.index), default=1000) < 1000
 
 
 def _tells_the_time(table: Table, index: int) -> bool:
@@ -268,7 +272,7 @@ def _one_reading_a_row(table: Table, readings: list[Column], words: list[str]) -
         if word in _UNIT_NAMES:
             beside = by_index.get(index - 1) or by_index.get(index + 1)
         else:
-            beside = by_index.get(index - 1) if _holds_units(table, index, word) else None
+            beside = by_index.get(index - 1) if index not in by_index and _holds_units(table, index, word) else None
             beside = None if beside and beside.unit else beside
         if beside:
             with_unit[beside.index] = by_index[beside.index] = replace(beside, unit_column=index)
@@ -281,10 +285,14 @@ def _one_reading_a_row(table: Table, readings: list[Column], words: list[str]) -
 
 
 def _holds_units(table: Table, index: int, name: str) -> bool:
-    """Under another heading, a lone letter may be a thermocouple's type or a verdict."""
+    """A lone letter may also be a thermocouple's type, an alarm, or the name of the next channel."""
     cells = _words(table, index)
-    as_named = not name or any(word in name for word in _UNIT_NAMES)
-    return bool(cells) and all(known_unit(cell) and (as_named or "°" in cell) for cell in cells)
+    if not cells or not all(map(known_unit, cells)):
+        return False
+    if any(word in name for word in _UNIT_NAMES) or all("°" in cell for cell in cells):
+        return True
+    before = _words(table, index - 2) if index > 1 else set()
+    return not name and all(len(cell) > 1 or cell in "CFKVΩ" for cell in cells | before)
 
 
 def _takes_turns(table: Table, column: Column) -> bool:

@@ -201,7 +201,7 @@ def _find_header(rows: list[Row], first: int, kinds: list[Kind]) -> tuple[Row | 
             break
         stack.append(row)
     units = next((row for row in stack[:-1] if _is_units(row, numbers)), None)
-    if not units and len(stack) > 1 and _is_units(stack[-1], numbers):
+    if not units and len(stack) > 1 and _is_units(stack[-1], numbers) and any(map(known_unit, stack[-1].cells)):
         units = stack[-1]
 
     def merit(row: Row) -> tuple[int, bool]:
@@ -233,6 +233,8 @@ def _is_units(row: Row, numbers: list[int]) -> bool:
     units = [cell for cell in cells if known_unit(cell) or cell[0] + cell[-1] in ("()", "[]")]
     if set(row.cells) <= {"", "-", "–"}:
         return True
+    if row.cells[0].lower() in ("type", "typ", "sensor") or ("A" in cells and "B" in cells):
+        return False  # the letters are thermocouples' types, or channels
     return bool(units) and 2 * len(units) >= len(cells) and Kind.NUMBER not in row.kinds
 
 

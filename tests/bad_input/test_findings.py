@@ -12,6 +12,8 @@ from app.settings import chosen_language
 from budgets.budget_file import read_budget
 from budgets.errors import InputError
 from budgets.files import decode_text
+from budgets.gum._limits import limit_value
+from instruments.logs import read_log
 from tests.app.records.samples import stored_small_job
 
 
@@ -71,3 +73,22 @@ def test_a_job_file_with_a_damaged_table_is_refused(tmp_path):
         path.write_bytes(path.read_bytes().replace(b"CREATE TABLE jobs", b"CREATE \xffABLE jobs"))
         with pytest.raises(DamagedError, match=r"job\.icejob: damaged"):
             database.import_job(path)
+
+
+def test_a_limit_that_overflows_is_refused():
+    with pytest.raises(InputError, match="too large"):
+        limit_value("1e308/% -1", 100.0, "")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,A,B (°C)\n10:00:00,1.5,°C\n10:00:10,1.6,°C\n",
+        "Time,Real time,A\n10:00:00,1e308,1.5\n10:00:10,-1e308,1.6\n",
+        "Fractional Seconds,A\n10:00:00,1.5\n10:00:10,1.6\n",
+    ],
+    ids=["units where readings belong", "huge numbers that may be times", "stamps as fractions"],
+)
+def test_an_odd_column_leaves_the_others_readable(tmp_path, text):
+    assert read_log(written(tmp_path / "log.csv", text)).channel("A").last == 1.6

@@ -119,3 +119,23 @@ def test_a_summary_is_no_reading(read, word):
 )
 def test_a_doubt_is_named(read, text, words):
     assert warned(read(text), words)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,A,B\nType,K,K\n10:00:00,20.1,20.2\n",
+        "Place,left,right\nTime,A,B\n10:00:00,20.1,20.2\n",
+        "Run,(left),(right)\nTime,T1,T2\n10:00:00,20.1,20.2\n",
+        "10:00:00,20.1,H,20.2,L\n10:00:10,20.1,L,20.2,L\n",
+        "10:00:00 E 20.1 F 20.2\n10:00:10 E 20.1 F 20.2\n",
+    ],
+    ids=["types", "names", "remarks", "alarms", "names in the rows"],
+)
+def test_lone_letters_around_the_readings_are_no_units(read, text):
+    assert [(channel.unit, channel.first) for channel in read(text).channels] == [("", 20.1), ("", 20.2)]
+
+
+def test_a_damaged_date_is_not_replaced_by_the_one_above(read):
+    log = read("Date,Time,T\n2024-05-13,23:59:50,20.1\n2024-0x-14,00:00:00,20.2\n2024-05-14,00:00:10,20.3\n")
+    assert (times(log), log.dropped_rows) == ([0, 20], 1)
