@@ -10,15 +10,20 @@ from budgets.numbers import format_number
 from budgets.sensors._sensor import Sensor
 from resources.language import _, decimal_mark
 
-__all__ = ["aligned", "format_coefficient", "interpolated_table", "signal_decimals"]
+__all__ = ["aligned", "as_printed", "format_coefficient", "interpolated_table", "signal_decimals"]
 
 _MOST_ROWS = 5000
+
+
+def as_printed(coefficient: float) -> float:
+    """Return what is left of a coefficient in `format_coefficient`."""
+    return float(f"{coefficient:.10g}")
 
 
 def format_coefficient(value: float) -> str:
     """Write a coefficient with up to ten digits, a small one as readouts take it: 3.9083E-03."""
     if not value or 0.01 <= abs(value) < 1e9:
-        return format_number(float(f"{value:.10g}"))
+        return format_number(as_printed(value))
     digits, exponent = f"{value:.9E}".split("E")
     return f"{digits.rstrip('0').rstrip('.')}E{exponent}".replace(".", decimal_mark())
 

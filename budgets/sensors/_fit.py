@@ -13,7 +13,7 @@ from budgets.exhibits import Chart, Column, Curve, Table
 from budgets.numbers import format_number
 from budgets.sensors._catalogue import AnySensor
 from budgets.sensors._curve import Array
-from budgets.sensors._display import aligned, format_coefficient
+from budgets.sensors._display import aligned, as_printed, format_coefficient
 from budgets.sensors._fit_its90 import fit_its90
 from budgets.sensors._its90 import Its90
 from budgets.sensors._least_squares import solve, spare_temperatures
@@ -43,6 +43,7 @@ _RESISTANCES = {"r0": "R0", "r_tpw": "R(273.16 K)"}
 _UNITS = {"cvd": {"a": "°C⁻¹", "b": "°C⁻²", "c": "°C⁻⁴"}, "steinhart-hart": dict.fromkeys("abc", "K⁻¹")}
 _C_BELOW_C = -5.0  # above this, the C term of platinum is worth less than 0.02 mK and a fit would put noise in it
 _SUSPECT_RESIDUAL_K = 0.5
+_MOST_ROUNDING_K = 0.001
 _MOST_POINTS = 100_000
 
 _Fitted = CallendarVanDusen | Its90 | SteinhartHart | Polynomial
@@ -63,6 +64,8 @@ class CurveFit:
     residual_sd_k: float | None
     """√(Σr²/(n − 1)), the row δT_Res of tables 6 and 7. None where the curve is forced through the points."""
     warnings: tuple[str, ...]
+    rounding_k: float = 0.0
+    """How far a polynomial is off with its coefficients as printed: far from 0 °C the terms of a high degree cancel."""
 
     @property
     def coefficient_rows(self) -> list[tuple[str, str]]:
@@ -149,6 +152,7 @@ def fit_curve(
             residuals_k = _residuals_k(sensor, points_c, signals)
     if not np.isfinite(residuals_k).all():
         raise InputError(_("the points do not follow this kind of curve; check the columns and their units"))
+    rounding_k = _rounding_k(sensor, points_c) if isinstance(sensor, Polynomial) else 0.0
     return CurveFit(
         sensor,
         _coefficients(sensor),
@@ -156,7 +160,8 @@ def fit_curve(
         tuple(signals.tolist()),
         tuple(residuals_k.tolist()),
         math.sqrt(residuals_k @ residuals_k / (len(residuals_k) - 1)) if any(spares) else None,
-        _warnings(points_c, residuals_k, spares),
+        _warnings(points_c, residuals_k, spares, rounding_k),
+        rounding_k,
     )
 
 
@@ -218,6 +223,11 @@ def _residuals_k(sensor: _Fitted, t_c: Array, signal: Array) -> Array:
     return np.where(np.isnan(exact), along_tangent, exact)
 
 
+def _rounding_k(curve: Polynomial, t_c: Array) -> float:
+    lost = [as_printed(value) - value for value in curve.coefficients]
+    return float(np.abs(np.polyval(lost[::-1], t_c) / curve.slope(t_c)).max())
+
+
 def _coefficients(sensor: _Fitted) -> dict[str, float]:
     if isinstance(sensor, Polynomial):
         return {f"c{power}": value for power, value in enumerate(sensor.coefficients)}
@@ -230,7 +240,7 @@ def _coefficients(sensor: _Fitted) -> dict[str, float]:
     return sensor.model_dump(include={"r0", "a", "b", "c"}, exclude_none=True)
 
 
-def _warnings(t_c: Array, residuals_k: Array, spares: Sequence[int]) -> tuple[str, ...]:
+def _warnings(t_c: Array, residuals_k: Array, spares: Sequence[int], rounding_k: float) -> tuple[str, ...]:
     warnings = []
     if not any(spares):
         warnings.append(
@@ -248,6 +258,9 @@ def _warnings(t_c: Array, residuals_k: Array, spares: Sequence[int]) -> tuple[st
                 t=format_number(t_c[worst]), residual=format_number(abs(residuals_k[worst]), digits=2)
             )
         )
+    if rounding_k > _MOST_ROUNDING_K:
+        text = _("With its coefficients as printed, this curve would be off by {error}. Choose a lower degree.")
+        warnings.append(text.format(error=f"{format_number(rounding_k, digits=2)} K"))
     return tuple(warnings)
 
 

@@ -25,13 +25,12 @@ from budgets.guidelines import r5_1
 from budgets.guidelines.rows import rectangular_row
 from budgets.gum import Quantity
 from budgets.numbers import format_decimal, format_number
-from budgets.sensors import FIT_KINDS, CurveFit, Polynomial, fit_curve, interpolated_table, residual_chart
+from budgets.sensors import FIT_KINDS, CurveFit, fit_curve, interpolated_table, residual_chart
 from resources.language import N_, _
 
 __all__ = ["CURVE", "Fitting", "fitted"]
 
 _MOST_PLOTTED = 8
-_PRINTED_DIGITS = 10
 _MOST_ROUNDING = 0.01  # of the least U
 
 
@@ -110,17 +109,6 @@ def _fit(data: JobData, device: Thermometer, t_c: list[float], signals: list[flo
     return fit
 
 
-def _require_printable(fit: CurveFit, expanded_k: float) -> None:
-    """Far from 0 °C the terms of a high degree cancel, so that the curve lies in digits that are not printed."""
-    if not isinstance(curve := fit.sensor, Polynomial):
-        return
-    lost = [float(f"{value:.{_PRINTED_DIGITS}g}") - value for value in curve.coefficients]
-    off_k = max(abs(sum(each * t_c**power for power, each in enumerate(lost)) / curve.slope(t_c)) for t_c in fit.t_c)
-    if off_k > _MOST_ROUNDING * expanded_k:
-        text = _("With its coefficients as printed, this curve would be off by {error}. Choose a lower degree.")
-        raise InputError(text.format(error=kelvin(off_k)))
-
-
 def _divisor(point: Point) -> float:
     """Table 6 has k = 2. To divide by Student's factor would make the curve more certain than its points."""
     coverage = point.case.result.coverage
@@ -130,7 +118,9 @@ def _divisor(point: Point) -> float:
 def _fitted(data: JobData, device: Thermometer) -> Fitted:
     points = results_of(data, device).final
     fit = _fit(data, device, [point.reference_c for point in points], [point.reading for point in points])
-    _require_printable(fit, min(point.expanded_k for point in points))
+    if fit.rounding_k > _MOST_ROUNDING * min(point.expanded_k for point in points):
+        text = _("With its coefficients as printed, this curve would be off by {error}. Choose a lower degree.")
+        raise InputError(text.format(error=kelvin(fit.rounding_k)))
     worst = max(points, key=lambda point: point.expanded_k / _divisor(point))
     hardest = max(points, key=lambda point: data.job.lab.least_expanded_k(data.job.procedure, point.nominal_c) or 0.0)
 

@@ -129,3 +129,11 @@ def test_coefficients_are_written_as_readouts_take_them():
     ]
     with using_language("de"):
         assert format_coefficient(3.9083e-3) == "3,9083E-03"
+
+
+@pytest.mark.parametrize(("degree", "warned"), [(3, False), (9, True)])
+def test_a_polynomial_that_lies_in_digits_that_are_not_printed_is_warned_of(degree, warned):
+    t_c = np.arange(300.0, 401, 10)
+    ohm = PT100.signal(t_c + np.random.default_rng(1).normal(0, 0.01, len(t_c)))
+    fit = fit_curve("polynomial", t_c, ohm, degree=degree)
+    assert any("Choose a lower degree" in text for text in fit.warnings) == warned
