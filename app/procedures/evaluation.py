@@ -181,7 +181,8 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     by_hand = [task.title for task in tasks if (attempt := data.measured(task.key)) and attempt.opened_by == "hand"]
     if calibration.points and by_hand:
         text = _("The technician, not the stability gate, started the averaging for: {tasks}.")
-        conditions.append(Note(_("Stability"), text.format(tasks="; ".join(by_hand))))
+        named = _("all measurements") if len(by_hand) == len(tasks) else "; ".join(by_hand)
+        conditions.append(Note(_("Stability"), text.format(tasks=named)))
     findings += (
         Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
     )

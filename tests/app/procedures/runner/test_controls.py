@@ -42,7 +42,8 @@ def test_a_start_by_hand_is_recorded_and_reaches_the_certificate(rig):
     rig.job = rig.job.with_inputs(RunSettings.checked({"gate": {"minimum_soak_s": 7200}, "averaging_s": 60}))
     rig.run()
     assert {attempt.opened_by for attempt in rig.data.attempts} == {"hand"}
-    assert any("started the averaging" in note.text for note in calibration_of(rig.data, rig.job.devices[0]).conditions)
+    notes = calibration_of(rig.data, rig.job.devices[0]).conditions
+    assert any("started the averaging for: all measurements." in note.text for note in notes)
 
 
 def test_skip_and_repeat(rig):
