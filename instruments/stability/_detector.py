@@ -20,6 +20,7 @@ _LEVEL_READINGS = 4
 _LEVEL_SIGMAS = 5.0
 _CREEP_SIGMAS = 4.0
 _BAND_DRIFT_S = 600.0
+_GAP_S, _GAP_INTERVALS = 1800.0, 20
 
 
 class Detector:
@@ -77,6 +78,7 @@ class Detector:
         if self._differences:
             values = np.concatenate((values, values[1:] - self._reference(values)))
         believed = self._screen(values)
+        self._begin_again_after_gap(believed)
         self._history.add(time_s, values, believed)
         self._recent.add(time_s, values, believed)
         if self._band:
@@ -107,6 +109,13 @@ class Detector:
         self._unsettle(jumped & self._held)
         self._held = np.where(valid, jumped & ~self._held, self._held)
         return valid & ~self._held
+
+    def _begin_again_after_gap(self, read: Flags) -> None:
+        """Else a series would count as old, and be judged over windows that lie almost wholly in the gap."""
+        away_s = self._now_s - self._recent.time_s
+        gap = read & np.isfinite(away_s) & (away_s > np.maximum(_GAP_INTERVALS * self._recent.interval_s, _GAP_S))
+        if gap.any():
+            self._unsettle(gap & ~self.settled & (self._recent.interval_s > 0))
 
     def _watch(self, read: Flags) -> None:
         """Look for a small step, and for a settled series that leaves its level."""

@@ -102,3 +102,10 @@ def test_too_few_readings_give_nothing(values):
     assert stable_times(times_s, values, SETTINGS) == [None]
     assert replay(times_s, values, SETTINGS, 600).average is None
     assert find_plateaus(times_s, values, SETTINGS) == find_plateaus(None, values, SETTINGS) == []
+
+
+def test_the_gate_opens_after_a_day_without_readings():
+    times_s = np.concatenate((np.arange(0, 300, 5.0), 86_400 + np.arange(0, 7200, 5.0)))
+    values = 100 - 80 * np.exp(-times_s / 200) + np.random.default_rng(0).normal(0, 0.001, len(times_s))
+    (opened_s,) = stable_times(times_s, values, SETTINGS)
+    assert 86_400 + 180 <= opened_s <= 86_400 + 3600
