@@ -35,6 +35,8 @@ _SUMMARY = re.compile(
     r"|sd|std|(?:std?|standard)[. _-]*(?:dev(?:iation)?|abw(?:eichung)?))[.:]?"
 )
 _SUMMARY_LINE = re.compile(rf'^[ "]*{_SUMMARY.pattern}(?![a-z])', re.IGNORECASE | re.MULTILINE)
+_DECIMALS = re.compile(r"[+-]?\d*+[.,]?(\d*)")
+_ALIKE_ROWS = 50
 _TEXT_WIDTH = 48
 _SPARE_CELLS = 2_000_000
 
@@ -71,6 +73,7 @@ def read_rows(blocks: Iterable[Block], table: Table, plan: Plan, *, ragged: bool
     """Read from the table's first row on. In a ragged table it is usual for rows to end early."""
     reader = _Reader(table, plan, ragged)
     spare_cells = _SPARE_CELLS
+    ends: list[str] = []
     for block in blocks:
         skip = max(table.first_line - block.first_line, 0)
         lines = block.lines[skip:]
@@ -78,12 +81,23 @@ def read_rows(blocks: Iterable[Block], table: Table, plan: Plan, *, ragged: bool
         if "" in lines:
             numbers = numbers[[bool(line) for line in lines]]
             lines = list(filter(None, lines))
+        ends = [*ends, *lines[-_ALIKE_ROWS - 1 :]][-_ALIKE_ROWS - 1 :]
+        if block.unended and lines and _breaks_off(ends, table.separator):
+            reader.drop(int(numbers[-1]))
+            lines, numbers = lines[:-1], numbers[:-1]
         spare_cells += 4 * sum(map(len, lines)) - len(lines) * len(table.kinds)
         if spare_cells < 0:  # filling such rows up would take far more memory than the file has bytes
             raise InputError(_("from line {line} on, the rows are far shorter than the header").format(line=numbers[0]))
         if lines and not reader.read_regular(lines, numbers):
             reader.read_irregular(lines, numbers)
     return reader.finish()
+
+
+def _breaks_off(lines: Sequence[str], separator: str) -> bool:
+    """Tell whether the last line ends in a number with fewer decimals than many lines before it, which all agree."""
+    ends = [_DECIMALS.fullmatch(split_cells(line, separator)[-1]) if line.strip() else None for line in lines]
+    decimals = [len(end[1]) for end in ends if end]
+    return len(decimals) > _ALIKE_ROWS and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
 
 
 class _Reader:
@@ -106,6 +120,10 @@ class _Reader:
         self._rows = Rows()
         self._other_header = 0
         self._cut_short = 0
+
+    def drop(self, line: int) -> None:
+        """Count a line that is not read."""
+        self._rows.dropped.add(line)
 
     def read_regular(self, lines: list[str], numbers: NDArray[np.int32]) -> bool:
         """Read a block in which every cell is what its column should hold, or return False."""

@@ -35,6 +35,8 @@ class Block:
 
     first_line: int
     lines: list[str]
+    unended: bool = False
+    """Whether the file stops without a line end after the last."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def _text_blocks(file: IO[str]) -> Iterator[Block]:
             )
         if '"' in text:
             _pair_quotes(lines)
-        yield Block(number, lines)
+        yield Block(number, lines, not text.endswith("\n"))
         number += len(lines)
 
 

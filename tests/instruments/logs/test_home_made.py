@@ -139,3 +139,9 @@ def test_lone_letters_around_the_readings_are_no_units(read, text):
 def test_a_damaged_date_is_not_replaced_by_the_one_above(read):
     log = read("Date,Time,T\n2024-05-13,23:59:50,20.1\n2024-0x-14,00:00:00,20.2\n2024-05-14,00:00:10,20.3\n")
     assert (times(log), log.dropped_rows) == ([0, 20], 1)
+
+
+@pytest.mark.parametrize(("end", "count"), [("2", 60), ("23.", 60), ("23.4", 60), ("23.46", 61), ("23.4\n", 61)])
+def test_a_last_line_that_breaks_off_within_its_number_is_dropped(read, end, count):
+    log = read("Time (s),T (°C)\n" + "".join(f"{second},23.45\n" for second in range(60)) + f"60,{end}")
+    assert (len(log.channels[0].values), log.dropped_rows) == (count, 61 - count)
