@@ -15,6 +15,8 @@ __all__ = ["CallendarConstants", "CallendarVanDusen", "Copper", "Nickel", "plati
 
 _BELOW_ZERO = N_("Acts below 0 °C only. Leave it empty if none is stated")
 _R0 = Annotated[Ohms, Ask(N_("R₀"), "Ω", hint=N_("The resistance at 0 °C"))]
+_PLATINUM_A, _PLATINUM_B = (3.8e-3, 4.0e-3), (-6.5e-7, -5e-7)
+_WIDE_K = 100  # over less, a fit can give B any value
 
 
 class CallendarConstants(Record):
@@ -69,6 +71,10 @@ class CallendarVanDusen(IndividualSensor):
         super()._check()
         if self.a + 100 * self.b <= 0:
             raise ValueError(_("with this B the resistance would fall as it gets warmer; check its exponent"))
+        low_c, high_c = self._calibrated_c()
+        mirrored = _PLATINUM_A[0] < self.a < _PLATINUM_A[1] and _PLATINUM_B[0] < -self.b < _PLATINUM_B[1]
+        if mirrored and high_c - low_c > _WIDE_K:
+            raise ValueError(_("B is negative for platinum; check its sign"))
 
     def _pieces(self) -> list[Piece]:
         above_zero, c = [1.0, self.a, self.b], self.c or 0.0

@@ -169,6 +169,7 @@ def test_transmitter_follows_to_the_ends_of_its_live_range():
     ("kind", "values", "cause"),
     [
         (CallendarVanDusen, dict(PT100) | {"b": -5.775e-5}, "check its exponent"),
+        (CallendarVanDusen, dict(PT100) | {"b": 5.775e-7}, "check its sign"),
         (CallendarVanDusen, dict(PT100) | {"b": -5.775e-6}, "no steadily rising"),
         (CallendarVanDusen, dict(PT100) | {"a": 3.9083}, "a: must be less"),
         (CallendarVanDusen, dict(PT100) | {"calibrated_from_c": 400, "calibrated_to_c": 0}, "from low to high"),
