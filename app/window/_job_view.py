@@ -266,7 +266,7 @@ class JobView(QWidget):
         if self.page.commit() or by < 0:
             self.show_step(self._steps[self._steps.index(self._step) + by].key)
 
-    @right_of_way()
+    @right_of_way(after_s=0.02)  # Qt lays the page out afterwards
     def _refresh(self) -> None:
         session = self.session
         self._steps = session.data.procedure.steps_of(session.job)

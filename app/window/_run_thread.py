@@ -1,6 +1,7 @@
 """Runs the runner in a thread of its own, and turns its events into signals."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from contextlib import AbstractContextManager
@@ -77,6 +78,7 @@ class RunThread(QObject):
                 give_way()
 
         def work() -> None:
+            time.sleep(_LOOK_MS / 1000)  # the window first makes room for the trend
             try:
                 with claimed() as data:
                     register = database.register.entries(EquipmentEntry, retired=True)
@@ -95,12 +97,20 @@ class RunThread(QObject):
         if self._thread:
             self.controls.abort()
             self._thread.join()
-            self._hand_over()
+            while self._events:
+                self._hand_over()
 
     @right_of_way()
     def _hand_over(self) -> None:
-        scans, status, end = [], None, None
+        """The end gets a turn of its own, because it rearranges the whole page."""
+        if self._events and isinstance(end := self._events[0], RunEnd):
+            self._events.clear()
+            self._finish(end)
+            return
+        scans, status = [], None
         for _event in range(len(self._events)):
+            if isinstance(self._events[0], RunEnd):
+                break
             event = self._events.popleft()
             if isinstance(event, Scan):
                 scans.append(event)
@@ -108,13 +118,9 @@ class RunThread(QObject):
                 status = event
             elif isinstance(event, Recorded):
                 self.recorded.emit(event)
-            else:
-                end = event
         if scans:
             self.scanned.emit(scans)
-        if end:
-            self._finish(end)
-        elif status:
+        if status:
             self.status = status
             self.status_changed.emit(status)
 

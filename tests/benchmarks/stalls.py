@@ -30,7 +30,7 @@ def _figures():
             Conformity(specification=Specification(tolerance="B-wire"))
         )
         view = open_job(window, job)
-        figures = [*_run(window, view), *_exports(window, view, Path(folder)), _monte_carlo(window, view)]
+        figures = [_at_rest(), *_run(window, view), *_exports(window, view, Path(folder)), _monte_carlo(window, view)]
         return figures + _waits(window, job)
 
 
@@ -38,6 +38,12 @@ def _stall(what, condition, action=lambda: None, at_most=_LONGEST_MS):
     gaps = watch_until(condition, action)
     detail = f"in {sum(gaps):.1f} s; {sum(gap > _LONGEST_MS / 1000 for gap in gaps)} over {_LONGEST_MS} ms"
     return Figure(f"longest stall, ms: {what}", 1000 * max(gaps), at_most, detail=detail)
+
+
+def _at_rest():
+    """What the machine itself adds, as when it is shared with others."""
+    end = time.monotonic() + _REAL_PACE_S
+    return _stall("nothing happens", lambda: time.monotonic() > end, at_most=None)
 
 
 def _turn_to(window, key):

@@ -30,8 +30,8 @@ __all__ = ["TrendPlot"]
 
 _LIVE_S = 1200.0
 _LIVE_SCALED_PART = 0.5
-_FRAME_MS = 100
-_COLUMNS_OF_ALL_CURVES = 16_000
+_FRAME_MS, _NOTICE_MS = 100, 12
+_COLUMNS_OF_ALL_CURVES = 12_000
 _LARGEST_VALUE = 1e12
 _LEAST_RANGE = 0.004
 _KEYS = {  # the view's shift in widths, and the factor of its width
@@ -69,7 +69,7 @@ class TrendPlot(QWidget):
         self._handles: list[pg.LinearRegionItem] = []
         self._thinning = False
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self.redraw)
+        self._timer.timeout.connect(self._announce_frame)
         self._build_plots()
         self._build_controls()
         self.set_channels(())
@@ -297,6 +297,11 @@ class TrendPlot(QWidget):
         """Leave the window most of its time, however costly a frame is."""
         if self.isVisible() and not self._timer.isActive():
             self._timer.start(max(_FRAME_MS, round(3000 * self._canvas.paint_s)))
+
+    def _announce_frame(self) -> None:
+        """Let the other threads come to a halt first, so that the frame need not share its time with them."""
+        with right_of_way(after_s=2 * _NOTICE_MS / 1000):
+            QTimer.singleShot(_NOTICE_MS, self, self.redraw)
 
     def _draw_curves(self, latest_s: float) -> None:
         start_s, end_s = self._upper.view.viewRange()[0]
