@@ -4,7 +4,9 @@ A reference and 29 devices are read every 20 s. Each of 14 points is held by Pau
 Measured is the peak of the resident set, so Qt, SQLite and the simulated bench count too.
 """
 
+import re
 import sys
+from pathlib import Path
 
 from tests.benchmarks import Figure
 from tests.benchmarks._window import demo_of, in_fresh_process, main_window, open_job, watch_until
@@ -14,7 +16,7 @@ _DAY_S = 86_400
 
 
 def run():
-    return [] if sys.platform == "win32" else in_fresh_process(_figures)
+    return in_fresh_process(_figures) if sys.platform == "linux" else []
 
 
 def _figures():
@@ -31,17 +33,19 @@ def _figures():
     return [Figure("peak memory after day 7 / after day 1", peaks_mb[6] / peaks_mb[0], 1.05, detail=detail)]
 
 
-def _peaks_mb(view):
-    import resource
+def _peak_mb():
+    """Not from getrusage, which would begin at the peak of the process that started this one."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
 
+
+def _peaks_mb(view):
     session, peaks_mb = view.session, []
     keys = [task.key for task in session.data.plan]
 
     def follow(status):
         days = (status.now_s - session.data.attempts[0].began_s) / _DAY_S
         if days >= len(peaks_mb) + 1:
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-            peaks_mb.append(peak / (1e6 if sys.platform == "darwin" else 1e3))
+            peaks_mb.append(_peak_mb())
         if session.run.controls.paused != (days < 7 * (keys.index(status.task.key) + 1) / len(keys)):
             view.run_bar.pause.click()
 
