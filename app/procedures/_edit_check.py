@@ -8,7 +8,7 @@ from app.procedures.results import Calibration
 from budgets.gum import Result, evaluate
 from resources.language import _
 
-__all__ = ["coverage_findings", "lowered_notes", "overwritten_notes"]
+__all__ = ["coverage_findings", "lowered_notes", "model_notes", "overwritten_notes"]
 
 
 def coverage_findings(calibration: Calibration) -> Iterator[Finding]:
@@ -35,6 +35,18 @@ def lowered_notes(calibration: Calibration) -> list[Note]:
                     places.setdefault(row.quantity.name or row.symbol, []).append(case.title)
     text = _("The contribution “{name}” was lowered or taken out by hand. This applies to: {results}.")
     return [Note(_("Budget"), text.format(name=name, results="; ".join(own))) for name, own in places.items()]
+
+
+def model_notes(calibration: Calibration) -> list[Note]:
+    """The stated reading is worked back from the result, so another model can move it."""
+    moved = [
+        case.title
+        for case in calibration.cases
+        if case.result.budget.model != case.generated.model
+        and abs(case.result.value - evaluate(case.generated).value) > 0.01 * case.result.u
+    ]
+    text = _("The model was changed by hand, and the edits have moved the result. This applies to: {results}.")
+    return [Note(_("Budget"), text.format(results="; ".join(moved)))] if moved else []
 
 
 def overwritten_notes(calibration: Calibration) -> list[Note]:

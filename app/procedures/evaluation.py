@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.procedures._bench_check import bench_findings, set_point_findings
-from app.procedures._edit_check import coverage_findings, lowered_notes, overwritten_notes
+from app.procedures._edit_check import coverage_findings, lowered_notes, model_notes, overwritten_notes
 from app.procedures._log_check import log_findings, log_notes
 from app.procedures.findings import Finding, Note
 from app.procedures.fitness import fitness_findings, fitness_notes
@@ -190,6 +190,7 @@ def _calibration(data: JobData, device: Device) -> Calibration:
     statements = (
         *calibration.statements,
         *lowered_notes(_with_steps(calibration)),
+        *model_notes(_with_steps(calibration)),
         *overwritten_notes(calibration),
         *_scope_notes(data, calibration),
     )

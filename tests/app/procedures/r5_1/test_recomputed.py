@@ -206,6 +206,12 @@ def test_nor_does_another_curve_in_the_model():
     assert any("the nominal curve was changed in the budget" in text for text in still_open(data))
 
 
+@pytest.mark.parametrize(("factor", "named"), [("1.0001", True), ("1", False)])
+def test_a_model_that_moves_the_result_is_named_on_the_certificate(factor, named):
+    data = edit(run_through(desk()), lambda each: each.changed(model=each.model.replace("pt100(", f"{factor}*pt100(")))
+    assert any("The model was changed by hand" in note.text for note in result(data).statements) == named
+
+
 def test_a_class_does_not_hold_for_a_curve_with_its_own_c():
     own = device(sensor=standard_sensor("pt100").changed(c=-8e-12))
     data = desk(Conformity(specification=Specification(tolerance="A-wire")), devices=[own])
