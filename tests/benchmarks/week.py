@@ -35,7 +35,7 @@ def _figures():
 
 def _peak_mb():
     """Not from getrusage, which would begin at the peak of the process that started this one."""
-    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text("utf-8"))[1]) * 1024 / 1e6
 
 
 def _peaks_mb(view):
