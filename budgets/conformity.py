@@ -179,17 +179,21 @@ class Specification(Record):
             return -entry.tolerance_k(t_c), entry.tolerance_k(t_c)
         return None, None
 
-    def assess(self, t_c: float, deviation_k: float, expanded_k: float, k: float = 2.0) -> Assessment:
-        """Judge the deviation, not the correction, found at a temperature with the expanded uncertainty U."""
+    def assess(
+        self, t_c: float, deviation_k: float, expanded_k: float, k: float = 2.0, dof: float = math.inf
+    ) -> Assessment:
+        """Judge the deviation, not the correction, found at a temperature with the expanded uncertainty U.
+
+        ``dof`` is finite where k is Student's factor.
+        """
         if not (math.isfinite(t_c + deviation_k + expanded_k + k) and expanded_k >= 0 and k > 0):
             raise InputError(_("conformity needs a deviation and its uncertainty"))
         lower_k, upper_k = self.limits_k(t_c)
         if lower_k is None and upper_k is None:
             return Assessment(Outcome.NOT_ASSESSED, None, None, None)
         outcome = self._decide(min(_room(deviation_k, lower_k, upper_k)) + _NOISE_K, self.guard_factor * expanded_k)
-        return Assessment(
-            outcome, probability_of_conformity(deviation_k, expanded_k / k, lower_k, upper_k), lower_k, upper_k
-        )
+        probability = probability_of_conformity(deviation_k, expanded_k / k, lower_k, upper_k, dof)
+        return Assessment(outcome, probability, lower_k, upper_k)
 
     def describe(self) -> str:
         """Return the specification as sentences for a certificate."""
@@ -255,11 +259,20 @@ class Specification(Record):
         return f"({fixed} {outwards} {format_number(self.percent / 100)}·|t|)" if self.percent else fixed
 
 
-def probability_of_conformity(value: float, u: float, lower: float | None, upper: float | None) -> float:
-    """Return the probability that the true value lies within the limits, for a normal distribution (JCGM 106, 7)."""
+def probability_of_conformity(
+    value: float, u: float, lower: float | None, upper: float | None, dof: float = math.inf
+) -> float:
+    """Return the probability that the true value lies within the limits (JCGM 106, 7).
+
+    The distribution is normal, or Student's for a finite ``dof``.
+    """
     rooms = _room(value, lower, upper)
     if not u:
         return float(min(rooms) >= -_NOISE_K)
+    if math.isfinite(dof):
+        from scipy.special import stdtr
+
+        return max(0.0, 1 - sum(float(stdtr(dof, -room / u)) for room in rooms))
     return max(0.0, 1 - sum(math.erfc(room / (u * math.sqrt(2))) / 2 for room in rooms))
 
 

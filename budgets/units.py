@@ -159,6 +159,11 @@ def parse_value(text: str, unit: str, *, typed_in: str = "") -> float:
     return convert(value, given, unit, difference=not is_temperature)
 
 
+def split_amount(text: str) -> tuple[float, str]:
+    """Split an uncertainty as `split_value` does. It may begin with ± or +/-."""
+    return split_value(text.strip().removeprefix("±").removeprefix("+/-"))
+
+
 def is_fraction(name: str) -> bool:
     """Tell whether a unit states a part of something, as %, ppm and µΩ/Ω do."""
     return name in ("%", "‰", "ppm", "ppb") or bool(re.fullmatch(r"[nµm](\w+)/\1", name))

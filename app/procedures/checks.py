@@ -1,8 +1,8 @@
 """Which equipment has failed an intermediate check (DKD-R 5-1, 9). The register holds the checks, and no job does."""
 
 import datetime
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Iterable, Sequence
+from typing import Protocol, TypeVar
 
 from app.procedures.equipment import Equipment
 from app.procedures.job import Job
@@ -21,6 +21,9 @@ class _Check(Protocol):
     def passed(self) -> bool: ...
 
 
+_C = TypeVar("_C", bound=_Check)
+
+
 class Supervised(Protocol):
     """A piece of equipment as the register has it."""
 
@@ -33,17 +36,18 @@ class Supervised(Protocol):
         """Its intermediate checks."""
 
 
-def failed_checks(job: Job, register: Sequence[Supervised]) -> dict[str, datetime.date]:
-    """Return the day of the last failed check, by the uid of a job's equipment.
+def checks_that_count(item: Equipment, checks: Iterable[_C]) -> list[_C]:
+    """A calibration makes earlier checks history. Of those since, the last at each value counts."""
+    since = (check for check in checks if check.checked_on >= (item.calibrated_on or datetime.date.min))
+    return list({(check.at, check.unit): check for check in sorted(since, key=lambda check: check.checked_on)}.values())
 
-    Of the checks since the calibration that the job uses, the last at each value counts.
-    """
+
+def failed_checks(job: Job, register: Sequence[Supervised]) -> dict[str, datetime.date]:
+    """Return the day of the last failed check, by the uid of a job's equipment, since the calibration that it uses."""
     failed = {}
     for item in job.bench.equipment:
         checks = (check for entry in register if _is_same(entry.item, item) for check in entry.checks)
-        since = (check for check in checks if check.checked_on >= (item.calibrated_on or datetime.date.min))
-        last = {(check.at, check.unit): check for check in sorted(since, key=lambda check: check.checked_on)}
-        if days := [check.checked_on for check in last.values() if not check.passed]:
+        if days := [check.checked_on for check in checks_that_count(item, checks) if not check.passed]:
             failed[item.uid] = max(days)
     return failed
 

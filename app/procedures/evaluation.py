@@ -187,10 +187,11 @@ def _calibration(data: JobData, device: Device) -> Calibration:
         Finding("warning", f"{case.title}: {warning}") for case in calibration.cases for warning in case.result.warnings
     )
     findings += coverage_findings(calibration)
+    with_steps = _with_steps(calibration)
     statements = (
         *calibration.statements,
-        *lowered_notes(_with_steps(calibration)),
-        *model_notes(_with_steps(calibration)),
+        *lowered_notes(with_steps),
+        *model_notes(with_steps),
         *overwritten_notes(calibration),
         *_scope_notes(data, calibration),
     )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from app.procedures.catalogue import procedure_titles
 from app.records._changes import Change, Word
 from budgets.conformity import tolerance_choices
-from budgets.gum.display import DISTRIBUTIONS, ORIGINS
+from budgets.gum.display import DISTRIBUTIONS, ORIGINS, RULES
 from budgets.numbers import format_number
 from budgets.sensors import FIXED_POINTS, STANDARD_SENSORS, standard_sensor
 from budgets.units import convert
@@ -70,13 +70,7 @@ _PARTS = {"correlations": N_("Correlations"), "sensors": N_("Sensor curves"), "s
 _SIGNS = {"value": N_("A value"), "deviation": N_("Deviation"), "correction": N_("Correction")}
 # By a field's label or key, the values that are stored by their keys.
 _VALUES = {
-    "Coverage": {
-        "auto": N_("Automatic (EA-4/02)"),
-        "student-t": N_("Student's t"),
-        "rectangular": N_("One dominant rectangle"),
-        "trapezoid": N_("Trapezoid of two rectangles"),
-        "exact": N_("Exact, from all distributions"),
-    },
+    "Coverage": RULES,
     "Distribution": DISTRIBUTIONS,
     "Kind": {
         "cvd": N_("Platinum, Callendar-Van Dusen: A, B, C"),

@@ -4,6 +4,7 @@ import datetime
 import itertools
 from collections.abc import Iterator, Sequence
 
+from app.procedures.checks import checks_that_count
 from app.procedures.equipment import Equipment, FixedPointCell, ReferenceThermometer
 from app.procedures.findings import Finding
 from app.procedures.fitness import due_date, months_later, recalibration_years
@@ -88,11 +89,9 @@ def _due_findings(item: Equipment, today: datetime.date) -> Iterator[Finding]:
 
 
 def _check_findings(entry: EquipmentEntry, today: datetime.date) -> Iterator[Finding]:
-    """A calibration makes earlier checks history. Of those since, the last at each value counts."""
     item = entry.item
-    since = [check for check in entry.checks if check.checked_on >= (item.calibrated_on or datetime.date.min)]
-    since.sort(key=lambda check: check.checked_on)
-    for check in {(check.at, check.unit): check for check in since}.values():
+    checks = checks_that_count(item, entry.checks)
+    for check in checks:
         if not check.passed:
             text = _("It failed the intermediate check of {date}: {deviation}, with a limit of ± {limit}.")
             figures = {
@@ -100,15 +99,13 @@ def _check_findings(entry: EquipmentEntry, today: datetime.date) -> Iterator[Fin
                 "limit": amount_text(check.limit, check.unit),
             }
             yield Finding("warning", text.format(date=date_text(check.checked_on), **figures))
-    last_on, is_reference = (
-        since[-1].checked_on if since else item.calibrated_on,
-        isinstance(item, ReferenceThermometer),
-    )
+    last_on = max((check.checked_on for check in checks), default=item.calibrated_on)
+    is_reference = isinstance(item, ReferenceThermometer)
     if entry.check_months is None and is_reference:
         yield Finding("note", _("Choose an interval for its intermediate checks (DKD-R 5-1, 9)."))
     if entry.check_months and last_on and (due_on := months_later(last_on, entry.check_months)) < today:
         yield Finding("warning", _("Its intermediate check was due on {date}.").format(date=date_text(due_on)))
-    last_round = {round(check.at) for check in since if (since[-1].checked_on - check.checked_on).days <= _SOON_DAYS}
+    last_round = {round(check.at) for check in checks if last_on and (last_on - check.checked_on).days <= _SOON_DAYS}
     if (
         isinstance(item, ReferenceThermometer)
         and len(last_round) == 1

@@ -1,6 +1,5 @@
 """The certificate's statement on its uncertainties: coverage factor, probability and distribution."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 from app.procedures.results import Case
@@ -58,18 +57,13 @@ def _rule_text(sentence: str, probability: float, cases: Sequence[Case]) -> str:
     text = _(sentence).format(
         k=_span((result.k for result in results), 2),
         percent=format_number(round(100 * probability, 2)),
-        dof=_span((_whole(result.dof) for result in results), 0),
+        dof=_span((result.coverage.dof for result in results), 0),
     )
     covered = [share for result in results if (share := result.coverage.true_probability) is not None]
     if any(abs(share - probability) >= _WORTH_SAYING for share in covered):
         truth = _("With all the other contributions, the interval covers {percent} %.")
         text += " " + truth.format(percent=_span((100 * share for share in covered), 1))
     return text
-
-
-def _whole(dof: float) -> float:
-    """Round down, as for the coverage factor (EA-4/02, annex E)."""
-    return max(1, math.floor(dof * (1 + 1e-9))) if math.isfinite(dof) else dof
 
 
 def _span(values: Iterable[float], decimals: int) -> str:

@@ -14,7 +14,6 @@ from app.procedures.steps import Step
 from app.procedures.wiring import with_usual_wiring
 from app.records import EquipmentEntry
 from app.window._channels_panel import ChannelsPanel
-from app.window._dialogs import confirm
 from app.window._links_panel import LinksPanel
 from app.window._page import Page, scrolling
 from app.window._register.bench_copy import BenchCopy, keys_of
@@ -25,7 +24,7 @@ from budgets.errors import InputError
 from budgets.files import make_folder
 from resources.folders import data_folder
 from resources.language import _
-from widgets.dialogs import file_to_open, file_to_save
+from widgets.dialogs import confirm, file_to_open, file_to_save
 from widgets.form import RecordList
 
 __all__ = ["BenchPage"]

@@ -9,7 +9,6 @@ from app.procedures.evaluation import calibration_of
 from app.procedures.job_data import JobData
 from app.procedures.results import Calibration, Case
 from app.procedures.steps import Step
-from app.window._dialogs import confirm
 from app.window._exports import export_workbook
 from app.window._page import Page, set_entries
 from app.window._session import JobSession
@@ -18,6 +17,7 @@ from budgets.gum import Budget
 from budgets.templates import Template, lab_templates, save_template
 from resources.language import _
 from widgets.budget_editor import BudgetEditor
+from widgets.dialogs import confirm
 from widgets.labels import TextLabel, plain_tip
 
 __all__ = ["BudgetPage"]

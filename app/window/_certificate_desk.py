@@ -16,13 +16,12 @@ from app.procedures.lab import Lab
 from app.records import IssuedCertificate, Technician
 from app.reports.certificate import missing, render_certificate, render_drafts
 from app.reports.job_files import certificate_paths, write_certificate
-from app.window._dialogs import confirm
 from app.window._letterhead import LetterheadDialog
 from app.window._register.in_job import change_lab
 from app.window._session import JobSession
 from budgets.errors import InputError
 from resources.language import _, ngettext
-from widgets.dialogs import file_to_save, folder_to_save_in
+from widgets.dialogs import confirm, file_to_save, folder_to_save_in
 from widgets.pdf_view import a4_printer, print_pdfs
 
 __all__ = ["CertificateDesk", "Version"]

@@ -9,7 +9,6 @@ from app.procedures.job import MOST_DEVICES, Job
 from app.procedures.steps import Step
 from app.procedures.wiring import with_usual_wiring
 from app.records import DeviceEntry, IssuedCertificate
-from app.window._dialogs import confirm
 from app.window._page import Page
 from app.window._parts import button
 from app.window._register.entry_list import EntryPicker
@@ -19,6 +18,7 @@ from app.window._session import JobSession
 from app.window._step_forms import StepForms
 from budgets.exhibits import Chart
 from resources.language import _
+from widgets.dialogs import confirm
 from widgets.exhibit_view import ExhibitView
 from widgets.form import RecordList
 from widgets.labels import plain_tip

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from app.settings import change_settings
 from budgets.errors import InputError
 from resources.language import _
-from widgets.dialogs import confirm
 
-__all__ = ["choose", "confirm", "inform", "remember", "tell"]
+__all__ = ["choose", "inform", "remember", "tell"]
 
 
 def tell(parent: QWidget, text: str, *, alarm: bool = False) -> QMessageBox:

@@ -15,7 +15,7 @@ from app.procedures.job import RunSettings
 from app.procedures.runner import RunEnd, Status
 from app.procedures.steps import Step
 from app.settings import read_settings
-from app.window._dialogs import choose, confirm, remember, tell
+from app.window._dialogs import choose, remember, tell
 from app.window._focus import tab_stops
 from app.window._live_view import LiveView
 from app.window._page import Page
@@ -26,6 +26,7 @@ from app.window._step_list import StepList, VerdictView, lacks_plan, stops_run
 from budgets.errors import InputError
 from resources.language import _
 from widgets.buttons import PrimaryButton
+from widgets.dialogs import confirm
 from widgets.labels import TextLabel
 from widgets.right_of_way import right_of_way
 from widgets.stability_panel import PanelState, StabilityPanel

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QWidget
 
-from app.window._dialogs import confirm
 from app.window._run_thread import DEMO_SPEED
 from app.window._session import JobSession
 from resources.language import _
+from widgets.dialogs import confirm
 from widgets.labels import plain_tip
 
 __all__ = ["RunBar"]

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.window._dialogs import confirm, tell
+from app.window._dialogs import tell
 from budgets.templates import Template
 from resources.language import _
+from widgets.dialogs import confirm
 
 __all__ = ["TemplateDialog"]
 

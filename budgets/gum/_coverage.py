@@ -85,7 +85,7 @@ def _student(dof: float, probability: float | None, why: str = "") -> Coverage:
     probability = probability or 0.9545
     whole = max(1, math.floor(dof * (1 + 1e-9))) if dof < 1e15 else math.inf
     reason = _("Student's t distribution; effective degrees of freedom: {dof}.").format(dof=dof_text(whole))
-    return Coverage("student-t", student_factor(whole, probability), probability, f"{why} {reason}".strip())
+    return Coverage("student-t", student_factor(whole, probability), probability, f"{why} {reason}".strip(), dof=whole)
 
 
 def _trapezoid_factor(beta: float, probability: float) -> float:

@@ -11,7 +11,7 @@ from budgets.gum._result import Result
 from budgets.gum._type_a import type_a
 from budgets.gum.model import checked_symbol
 from budgets.numbers import format_number
-from budgets.units import ZERO_CELSIUS_K, Unit, convert, is_fraction, parse_unit, parse_value, split_value
+from budgets.units import ZERO_CELSIUS_K, Unit, convert, is_fraction, parse_unit, parse_value, split_amount, split_value
 from resources.language import _
 
 __all__ = ["DIVISORS", "Input", "difference_unit", "read_inputs"]
@@ -170,7 +170,7 @@ def _stated_key(quantity: Quantity) -> str | None:
 
 
 def _amount(entry: Input, text: str, inputs: Mapping[str, Input], warnings: list[str]) -> float:
-    value, unit = split_value(text.strip().removeprefix("±").removeprefix("+/-"))
+    value, unit = split_amount(text)
     if value < 0:
         raise InputError(_("must not be negative"))
     if is_fraction(unit):

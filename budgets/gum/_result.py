@@ -1,5 +1,6 @@
 """What comes out of an evaluation. Nothing here is rounded, except where its name says so."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
@@ -73,6 +74,8 @@ class Coverage:
     exact_k: float | None = None
     true_probability: float | None = None
     """With those two rules: the factor from the distribution of all rows, and what ``k`` really covers."""
+    dof: float = math.inf
+    """The whole degrees of freedom behind Student's factor; infinite under any other rule."""
 
 
 @dataclass(frozen=True, slots=True)

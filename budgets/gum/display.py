@@ -18,6 +18,7 @@ __all__ = [
     "COLUMNS",
     "DISTRIBUTIONS",
     "ORIGINS",
+    "RULES",
     "Column",
     "Run",
     "budget_title",
@@ -61,6 +62,14 @@ COLUMNS = (
     Column("contribution", N_("Uncertainty contribution"), (Run("u", True), _I, Run("("), Run("y", True), Run(")"))),
     Column("share", N_("Share")),
 )
+RULES = {
+    "auto": N_("Automatic (EA-4/02)"),
+    "fixed": N_("Fixed k"),
+    "student-t": N_("Student's t"),
+    "rectangular": N_("One dominant rectangle"),
+    "trapezoid": N_("Trapezoid of two rectangles"),
+    "exact": N_("Exact, from all distributions"),
+}
 DISTRIBUTIONS = {
     "normal": N_("Normal"),
     "rectangular": N_("Rectangular"),

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from budgets.gum import UNCERTAINTY_KEYS, Row, limit_value
 from budgets.gum.display import DISTRIBUTIONS, ORIGINS, estimate_decimals, quantity_name, symbol_runs
 from budgets.gum.model import checked_symbol
-from budgets.units import is_fraction, parse_unit, split_value
+from budgets.units import is_fraction, parse_unit, split_amount
 from budgets.workbook._formula import Formula, call, literal, number
 from budgets.workbook._frame import HEADER_ROW, Frame, digits_format, number_look
 from budgets.workbook._layout import INFINITE, SQUARED_DIVISORS, WIDTHS, Col, Shown, symbol_text, unit_column
@@ -240,7 +240,7 @@ def _fraction(row: Row) -> float:
         at_zero, far_out = (limit_value(quantity.limit, reading, row.unit) for reading in (0.0, 1e30))
         return float(f"{(far_out - at_zero) / 1e30:.13g}")
     text = next((text for key in UNCERTAINTY_KEYS if (text := getattr(quantity, key))), "0")
-    value, name = split_value(text.strip().removeprefix("±").removeprefix("+/-"))
+    value, name = split_amount(text)
     if not is_fraction(name) or not (any(parse_unit(row.unit).dimension) or quantity.reading):
         return 0.0
     return _plain(value * parse_unit(name).factor / (2 if quantity.resolution else 1))

@@ -60,13 +60,8 @@ class Profile(Record):
         """What a readout measures or a source gives."""
         return ("temperature",)
 
-    @property
-    def currents_ma(self) -> tuple[float, ...]:
-        """The measuring currents that can be switched, the usual one first."""
-        return ()
-
     def currents_up_to(self, largest_ohm: float) -> tuple[float, ...]:
-        """Return the currents in mA that flow in the range for a resistance."""
+        """Return the currents in mA that can flow in the range for a resistance, the usual one first."""
         return ()
 
     @property

@@ -147,13 +147,17 @@ def _fill_midnights(seconds: NDArray[np.float64], dates: NDArray[np.int64], *, d
     seconds[np.isnan(seconds) & (dates != 0) & (new_day | dates_only)] = 0
 
 
+def _may_be_stamp(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return (values > 1.97e13) & (values < 2.2e13)
+
+
 def _are_stamps(values: NDArray[np.float64]) -> bool:
-    return bool(2 * np.count_nonzero((values > 1.97e13) & (values < 2.2e13)) > len(values))
+    return bool(2 * np.count_nonzero(_may_be_stamp(values)) > len(values))
 
 
 def _run_together(clock: Clock, values: NDArray[np.float64], table: Table, options: LogOptions) -> _Times:
     """Read stamps such as 20240513100000."""
-    day, time = np.divmod(np.where((values > 1.97e13) & (values < 2.2e13), values, 0), 1e6)
+    day, time = np.divmod(np.where(_may_be_stamp(values), values, 0), 1e6)
     hours, minutes, rest = time // 10_000, time // 100 % 100, time % 100
     seconds = np.where((hours <= 24) & (minutes < 60) & (rest < 61), hours * 3600 + minutes * 60 + rest, np.nan)
     packed = (day // 100 * 10_000 + day % 100).astype(np.int64)

@@ -112,10 +112,10 @@ class Detector:
 
     def _begin_again_after_gap(self, read: Flags) -> None:
         """Else a series would count as old, and be judged over windows that lie almost wholly in the gap."""
-        away_s = self._now_s - self._recent.time_s
-        gap = read & np.isfinite(away_s) & (away_s > np.maximum(_GAP_INTERVALS * self._recent.interval_s, _GAP_S))
+        interval_s = self._recent.interval_s
+        gap = self._now_s - self._recent.time_s > np.maximum(_GAP_INTERVALS * interval_s, _GAP_S)
         if gap.any():
-            self._unsettle(gap & ~self.settled & (self._recent.interval_s > 0))
+            self._unsettle(gap & read & ~self.settled & (interval_s > 0))
 
     def _watch(self, read: Flags) -> None:
         """Look for a small step, and for a settled series that leaves its level."""

@@ -22,14 +22,6 @@ from widgets.labels import TextLabel
 
 __all__ = ["ConstantsPanel", "CorrelationsPanel", "CurvesPanel", "ResultPanel"]
 
-_RULES = {
-    "auto": N_("Automatic (EA-4/02)"),
-    "fixed": N_("Fixed k"),
-    "student-t": N_("Student's t"),
-    "rectangular": N_("One dominant rectangle"),
-    "trapezoid": N_("Trapezoid of two rectangles"),
-    "exact": N_("Exact, from all distributions"),
-}
 _SIGNS = {"deviation": N_("Deviation"), "correction": N_("Correction")}
 
 
@@ -164,7 +156,7 @@ class _Statement(View):
         str,
         Ask(N_("Capability (CMC)"), hint=N_("The least U that the lab may report, in the result's unit or in K.")),
     ]
-    rule: Annotated[str, Ask(N_("Coverage rule"), choices=_RULES)]
+    rule: Annotated[str, Ask(N_("Coverage rule"), choices=display.RULES)]
     k: Annotated[float, Field(gt=0, le=1000), Ask(N_("Coverage factor k"), when=lambda view: view.rule == "fixed")]
     probability_percent: Annotated[
         float | None,

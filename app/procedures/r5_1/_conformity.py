@@ -1,7 +1,6 @@
 """Clause 10: a statement of conformity, where the customer asks for one."""
 
 import contextlib
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -102,20 +101,8 @@ def conformity_statements(data: JobData, device: Thermometer) -> list[Note]:
 
 
 def _assessment(specification: Specification, point: Point) -> Assessment:
-    """Where k is Student's, the probability is too: the tails of a normal distribution would be far too thin."""
-    result = point.case.result
-    found = specification.assess(point.reference_c, point.deviation_k, point.expanded_k, result.k)
-    if found.probability is None or result.coverage.rule != "student-t" or not math.isfinite(result.dof):
-        return found
-    from scipy.special import stdtr
-
-    dof, u_k = max(1, math.floor(result.dof * (1 + 1e-9))), point.expanded_k / result.k
-    limits_k = (
-        -math.inf if found.lower_k is None else found.lower_k,
-        math.inf if found.upper_k is None else found.upper_k,
-    )
-    below, within = (float(stdtr(dof, (limit_k - point.deviation_k) / u_k)) for limit_k in limits_k)
-    return replace(found, probability=within - below)
+    coverage = point.case.result.coverage
+    return specification.assess(point.reference_c, point.deviation_k, point.expanded_k, coverage.k, coverage.dof)
 
 
 def _percent(probability: float) -> Cell:

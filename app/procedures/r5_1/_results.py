@@ -152,11 +152,11 @@ def _point(data: JobData, device: Thermometer, station: Station, *, as_left: boo
     def evaluated_at(t_c: float) -> Case:
         """Kelvins become signal with the slope at the temperature that was measured, not at the set-point."""
         rows = [*data.rows(device, t_c).values(), *readout_rows(data, device, readings.mean)]
-        case = evaluated(rows, slope_of(device, t_c))
+        case = evaluated(rows, slope := slope_of(device, t_c))
         for further_rows in (partial(_shared_readout_rows, data, device, station), partial(_slope_rows, device, t_c)):
             if further := further_rows(case.result):
                 rows += further
-                case = evaluated(rows, slope_of(device, t_c))
+                case = evaluated(rows, slope)
         return case
 
     case = evaluated_at(step_1.value)

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QWidget
 from app.procedures.equipment import Equipment
 from app.procedures.fitness import due_date
 from app.records import EquipmentEntry, Register, equipment_findings
-from app.window._dialogs import confirm
 from app.window._parts import button, column, row
 from app.window._register.in_job import clerk_for
 from app.window._session import JobSession
 from budgets.fields import asked_fields
 from resources.language import _
+from widgets.dialogs import confirm
 from widgets.labels import TextLabel
 from widgets.theme import Tone
 

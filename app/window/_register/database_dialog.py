@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit, QWidget
 
 from app.records import leave_server, move_to_server, open_database, restore_backup, use_server
 from app.settings import read_settings
-from app.window._dialogs import confirm
 from app.window._parts import Dialog, button, column, row
 from resources.folders import data_folder
 from resources.language import _
-from widgets.dialogs import file_to_open
+from widgets.dialogs import confirm, file_to_open
 from widgets.labels import TextLabel
 
 if TYPE_CHECKING:

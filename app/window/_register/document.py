@@ -6,7 +6,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from app.records import Database
-from app.window._dialogs import confirm
 from app.window._parts import column
 from app.window._register.clerk import Clerk
 from app.window._register.equipment_page import EquipmentPage
@@ -14,6 +13,7 @@ from app.window._register.lab_page import LabPage
 from app.window._register.people_and_devices import CustomersPage, KnownDevicesPage, TechniciansPage
 from app.window._register.trail import TrailView
 from resources.language import _
+from widgets.dialogs import confirm
 from widgets.form import set_clause
 
 __all__ = ["RegisterDocument"]

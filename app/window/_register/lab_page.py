@@ -8,13 +8,13 @@ from PySide6.QtGui import QKeySequence, QShowEvent
 from PySide6.QtWidgets import QSpinBox, QTabWidget, QVBoxLayout, QWidget
 
 from app.procedures.lab import Lab
-from app.window._dialogs import confirm
 from app.window._letterhead import LetterheadEditor
 from app.window._page import scrolling
 from app.window._parts import Dialog, button, column, row
 from app.window._register.clerk import Clerk
 from resources.language import _
 from widgets.buttons import PrimaryButton
+from widgets.dialogs import confirm
 from widgets.form import Form
 from widgets.labels import TextLabel
 
