@@ -3,9 +3,10 @@
 ``python -m tests.test_public_surface`` adds new names to ``public_surface.txt``. It never takes one out.
 """
 
-import ast
 import importlib
 from pathlib import Path
+
+from tests.syntax import parsed
 
 ROOT = Path(__file__).resolve().parent.parent
 PROMISED = Path(__file__).with_name("public_surface.txt")
@@ -44,7 +45,7 @@ def test_every_public_name_is_promised():
 
 
 def test_every_public_module_with_code_says_what_it_offers():
-    with_code = (name for name, path in public_modules() if len(ast.parse(path.read_bytes()).body) > 1)
+    with_code = (name for name, path in public_modules() if len(parsed(path.read_bytes()).body) > 1)
     assert [name for name in with_code if not hasattr(importlib.import_module(name), "__all__")] == []
 
 

@@ -7,6 +7,7 @@ import tomllib
 from babel.messages import Catalog, mofile, pofile
 
 from resources import resource_path
+from tests.syntax import parsed
 
 _ROOT = resource_path().parent
 _PACKAGES = ("app", "budgets", "instruments", "resources", "widgets")
@@ -15,7 +16,7 @@ SOURCE, COMPILED = (resource_path("translations", f"de.{ending}") for ending in 
 
 def marked_in(source):
     """Yield the marked texts of a module, with those inside f-strings, which Babel misses on Python 3.11."""
-    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    calls = (node for node in ast.walk(parsed(source)) if isinstance(node, ast.Call))
     for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
         count = {"_": 1, "N_": 1, "ngettext": 2}.get(getattr(call.func, "id", ""), 0)
         texts = tuple(each.value for each in call.args[:count] if isinstance(each, ast.Constant))
